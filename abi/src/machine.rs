@@ -1,0 +1,42 @@
+//! The machine state that compiled code reads and writes, and where the linker puts it.
+//!
+//! Executables are not position independent, and these addresses are fixed, so code names a
+//! global or a literal with an immediate and static data needs no relocation.
+
+pub const STATE_SECTION: &str = ".schc_state";
+pub const STATE_ADDRESS: u64 = 0x1000_0000;
+/// Globals, then literals and the closures of closed lambdas.
+pub const IMAGE_SECTION: &str = ".schc_image";
+pub const IMAGE_ADDRESS: u64 = 0x2000_0000;
+
+/// The allocation pointer lives in Cranelift's pinned register and grows upward. The nursery ends
+/// where this bit of the pointer turns on, so asking "collect now?" needs no load.
+pub const NURSERY_FULL_BIT: u64 = 1 << 25;
+/// The nursery and its overflow area fill one aligned window of this size. An address is young
+/// when it shares the window with the allocation pointer.
+pub const NURSERY_WINDOW: u64 = NURSERY_FULL_BIT << 1;
+/// How many bytes code may allocate after asking once.
+pub const BYTES_PER_POLL: u32 = 4096;
+
+/// A call through a closure passes the closure, a count word and this many arguments in registers.
+/// The count word has the number of arguments in its low half and the call's site in its high half.
+pub const REGISTER_ARGUMENTS: usize = 4;
+/// The most arguments that one call can pass.
+pub const ARGUMENT_LIMIT: usize = 1 << 22;
+
+#[repr(C)]
+pub struct State {
+    /// The allocation pointer, while Rust code runs.
+    pub allocation: u64,
+    /// The result of a call that preserves every register.
+    pub result: u64,
+    /// The frames beneath the stack: a frame object, or zero.
+    pub link: u64,
+    /// Just past the return address that the newest watermark replaced.
+    pub watermarks: *mut u64,
+    /// The next free entry, and the end, of the buffer of old slots that were given young values.
+    pub remembered: *mut *mut u64,
+    pub remembered_end: *mut *mut u64,
+    /// Arguments that registers do not hold, each at its own index. Nothing goes on the stack.
+    pub arguments: [u64; ARGUMENT_LIMIT],
+}

@@ -1,0 +1,264 @@
+//! Procedure bodies: blocks of steps.
+
+use index_vec::IndexVec;
+use smallvec::{SmallVec, smallvec};
+
+use super::{
+    BinderId, CodeId, ConstantId, Entry, GlobalId, Label, LambdaId, PrimitiveId, SiteId, Type, Var,
+};
+
+/// A body for one clause of a lambda.
+#[derive(Clone, Debug)]
+pub struct Code {
+    pub lambda: LambdaId,
+    pub vars: IndexVec<Var, VarInfo>,
+    /// Starts at [`Code::START`], which nothing jumps to and whose parameters are the code's. In a
+    /// code that an [`Entry`] names they are the closure, the required arguments and the rest list.
+    pub blocks: IndexVec<Label, Block>,
+}
+
+/// What is known of a variable.
+#[derive(Clone, Copy, Debug)]
+pub struct VarInfo {
+    /// `None` for a temporary, and for the local copy of a captured variable.
+    pub binder: Option<BinderId>,
+    /// Holds of every value that the variable is ever bound to.
+    pub ty: Type,
+}
+
+impl VarInfo {
+    pub const TEMPORARY: VarInfo = VarInfo { binder: None, ty: Type::ANY };
+}
+
+/// Steps that run in order, then an exit.
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub params: Vec<Var>,
+    pub steps: Vec<Step>,
+    pub exit: Exit,
+    pub exit_site: SiteId,
+}
+
+/// An operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Atom {
+    Var(Var),
+    Constant(ConstantId),
+    /// The one closure of a closed lambda.
+    Lambda(LambdaId),
+}
+
+pub type Atoms = SmallVec<[Atom; 3]>;
+
+/// `let var = op`.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub var: Var,
+    pub op: Op,
+    pub site: SiteId,
+}
+
+/// What a step computes.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Copy(Atom),
+    Primitive(PrimitiveId, Atoms),
+    Call(Call),
+    /// A fresh closure. A run of consecutive closure steps is recursive: each may capture any
+    /// variable that the run binds.
+    Closure(Closure),
+    /// A captured value of `closure`, which is a closure of `lambda`.
+    Captured {
+        closure: Atom,
+        lambda: LambdaId,
+        index: u32,
+    },
+    /// Whether the atom, which may be any value, is a closure of the lambda.
+    IsClosureOf(Atom, LambdaId),
+    Global(GlobalId),
+    /// Yields the unspecified value.
+    SetGlobal(GlobalId, Atom),
+    /// The continuation that this activation of the code returns to, for [`Exit::Throw`].
+    Continuation,
+}
+
+/// The making of a closure.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Closure {
+    pub lambda: LambdaId,
+    pub entry: Entry,
+    pub captures: Vec<Atom>,
+}
+
+/// A procedure call.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Call {
+    pub callee: Callee,
+    pub args: Atoms,
+}
+
+/// What a call runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    /// Fails unless the atom is a procedure that accepts the arguments.
+    Value(Atom, Spread),
+    /// The arguments match the code's parameters one to one, closure and rest list included.
+    Direct(CodeId),
+}
+
+/// How a call passes its last argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Spread {
+    None,
+    /// As `apply` does. Fails unless it is a proper list.
+    List,
+    /// As `call-with-values` does: the fields of a values object, or any other value alone.
+    Values,
+}
+
+/// How a block ends.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Exit {
+    Return(Atom),
+    TailCall(Call),
+    Jump(Label, Atoms),
+    /// Only `#f` is false. Each target has no parameters and no other predecessor.
+    Branch {
+        test: Atom,
+        then: Label,
+        otherwise: Label,
+    },
+    /// Drops the stack and returns `value` to the result of an [`Op::Continuation`].
+    Throw {
+        continuation: Atom,
+        value: Atom,
+    },
+    /// Control never gets here: an earlier step fails or does not return.
+    Unreachable,
+}
+
+impl Code {
+    pub const START: Label = Label::from_raw_unchecked(0);
+
+    pub fn params(&self) -> &[Var] {
+        &self.blocks[Code::START].params
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.blocks.iter().flat_map(|block| &block.steps)
+    }
+
+    /// Every call, in tail position or not.
+    pub fn calls(&self) -> impl Iterator<Item = (&Call, SiteId)> {
+        self.blocks.iter().flat_map(|block| {
+            let inner = block.steps.iter().filter_map(|step| match &step.op {
+                Op::Call(call) => Some((call, step.site)),
+                _ => None,
+            });
+            inner.chain(match &block.exit {
+                Exit::TailCall(call) => Some((call, block.exit_site)),
+                _ => None,
+            })
+        })
+    }
+
+    /// The number of steps and exits: the unit of every growth budget.
+    pub fn size(&self) -> usize {
+        self.blocks.iter().map(|block| block.steps.len() + 1).sum()
+    }
+}
+
+impl Atom {
+    pub fn as_var(self) -> Option<Var> {
+        match self {
+            Atom::Var(var) => Some(var),
+            _ => None,
+        }
+    }
+}
+
+impl From<Var> for Atom {
+    fn from(var: Var) -> Atom {
+        Atom::Var(var)
+    }
+}
+
+/// Defines the shared and the mutable walk over operands from one description.
+macro_rules! operand_walks {
+    ($name:ident, $iter:ident, $($mutable:tt)?) => {
+        impl Call {
+            /// Visits the operands, left to right.
+            pub fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
+                if let Callee::Value(atom, _) = &$($mutable)? self.callee {
+                    visit(atom);
+                }
+                self.args.$iter().for_each(visit);
+            }
+        }
+
+        impl Op {
+            /// Visits the operands, left to right.
+            pub fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
+                match self {
+                    Op::Copy(atom)
+                    | Op::Captured { closure: atom, .. }
+                    | Op::IsClosureOf(atom, _)
+                    | Op::SetGlobal(_, atom) => visit(atom),
+                    Op::Primitive(_, args) => args.$iter().for_each(visit),
+                    Op::Call(call) => call.$name(visit),
+                    Op::Closure(closure) => closure.captures.$iter().for_each(visit),
+                    Op::Global(_) | Op::Continuation => {}
+                }
+            }
+        }
+
+        impl Exit {
+            /// Visits the operands, left to right.
+            pub fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
+                match self {
+                    Exit::Return(atom) | Exit::Branch { test: atom, .. } => visit(atom),
+                    Exit::TailCall(call) => call.$name(visit),
+                    Exit::Jump(_, args) => args.$iter().for_each(visit),
+                    Exit::Throw { continuation, value } => {
+                        visit(continuation);
+                        visit(value);
+                    }
+                    Exit::Unreachable => {}
+                }
+            }
+        }
+
+        impl Block {
+            /// Visits the operands of every step, then of the exit.
+            pub fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
+                for step in self.steps.$iter() {
+                    step.op.$name(&mut visit);
+                }
+                self.exit.$name(visit);
+            }
+        }
+    };
+}
+operand_walks!(for_each_atom, iter,);
+operand_walks!(for_each_atom_mut, iter_mut, mut);
+
+impl Exit {
+    pub fn successors(&self) -> SmallVec<[Label; 2]> {
+        match *self {
+            Exit::Jump(target, _) => smallvec![target],
+            Exit::Branch { then, otherwise, .. } => smallvec![then, otherwise],
+            _ => SmallVec::new(),
+        }
+    }
+
+    pub fn for_each_label_mut(&mut self, mut visit: impl FnMut(&mut Label)) {
+        match self {
+            Exit::Jump(target, _) => visit(target),
+            Exit::Branch { then, otherwise, .. } => {
+                visit(then);
+                visit(otherwise);
+            }
+            _ => {}
+        }
+    }
+}

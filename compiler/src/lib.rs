@@ -1,0 +1,3 @@
+//! A whole-program Scheme compiler driven by pushdown control-flow analysis.
+
+pub mod primitives;

@@ -1,0 +1,150 @@
+//! The one table of primitives. The expander binds its names in `(schc primitives)`, the analysis
+//! and the folder read its signatures, and the code generator reads its implementations.
+
+mod data;
+mod numbers;
+mod ports;
+mod text;
+
+use std::sync::LazyLock;
+
+use analysis::ir::{Behaviour, Effect, Fold, Kinds, Primitive, Type};
+use indexmap::IndexMap;
+
+/// One row of the table.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    /// What library source calls it.
+    pub binding: &'static str,
+    pub primitive: Primitive,
+    pub implementation: Implementation,
+}
+
+/// How the code generator gets a primitive's result, once the operands' types are checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Implementation {
+    /// The primitive's [`Behaviour`] says it all.
+    Behaviour,
+    Inline(Inline),
+    /// A function that the runtime defines with `primitive!`, of at most six operands.
+    Runtime(&'static str),
+    /// A function of the C library from doubles to a double.
+    Math(&'static str),
+}
+
+/// Opaque primitives that take a few instructions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inline {
+    Length,
+    StringRef,
+    StringSet,
+    ByteRef,
+    ByteSet,
+    CharToInteger,
+    IntegerToChar,
+    WrappingAdd,
+    WrappingSubtract,
+    WrappingMultiply,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
+    FixnumToFlonum,
+    FlonumToFixnum,
+    Sqrt,
+    Abs,
+    Negate,
+    Floor,
+    Ceiling,
+    Round,
+    Truncate,
+    IdentityHash,
+}
+
+static TABLE: LazyLock<IndexMap<&'static str, Definition>> = LazyLock::new(|| {
+    let rows = [data::rows(), numbers::rows(), text::rows(), ports::rows()];
+    rows.into_iter().flatten().map(|row| (row.binding, row)).collect()
+});
+
+/// Every row, in a fixed order.
+pub fn all() -> impl Iterator<Item = &'static Definition> {
+    TABLE.values()
+}
+
+/// The row that library source calls `binding`.
+pub fn bound_to(binding: &str) -> Option<&'static Definition> {
+    TABLE.get(binding)
+}
+
+/// How to generate code for a primitive of a program.
+pub fn implementation_of(primitive: &Primitive) -> Option<Implementation> {
+    if primitive.behaviour != Behaviour::Opaque {
+        return Some(Implementation::Behaviour);
+    }
+    let binding = primitive.name.rsplit(' ').next()?;
+    bound_to(binding).map(|row| row.implementation)
+}
+
+const ANY: Kinds = Kinds::all();
+
+/// A row whose signature follows from its behaviour.
+fn behaves(binding: &'static str, behaviour: Behaviour) -> Definition {
+    let primitive = Primitive::with_behaviour(binding, behaviour);
+    Definition { binding, primitive, implementation: Implementation::Behaviour }
+}
+
+/// A row that is pure and cannot fail on operands of the right kinds, until told otherwise.
+fn opaque(
+    binding: &'static str,
+    params: &[Kinds],
+    result: Kinds,
+    implementation: Implementation,
+) -> Definition {
+    let params = params.iter().copied().map(Type::of).collect();
+    let primitive = Primitive::opaque(binding, params, result.into(), Effect::Pure);
+    Definition { binding, primitive, implementation }
+}
+
+fn inline(binding: &'static str, params: &[Kinds], result: Kinds, how: Inline) -> Definition {
+    opaque(binding, params, result, Implementation::Inline(how))
+}
+
+fn runtime(
+    binding: &'static str,
+    params: &[Kinds],
+    result: Kinds,
+    symbol: &'static str,
+) -> Definition {
+    opaque(binding, params, result, Implementation::Runtime(symbol))
+}
+
+impl Definition {
+    /// Error messages call it `name` instead of its binding.
+    fn shown_as(mut self, name: &str) -> Self {
+        self.primitive.name = format!("{name} {}", self.binding);
+        self
+    }
+
+    /// It reads mutable state or returns a fresh mutable object.
+    fn reads(mut self) -> Self {
+        self.primitive.effect = Effect::Reads;
+        self
+    }
+
+    fn writes(mut self) -> Self {
+        self.primitive.effect = Effect::Writes;
+        self
+    }
+
+    /// It can fail on operands of the right kinds.
+    fn partial(mut self) -> Self {
+        self.primitive.is_partial = true;
+        self
+    }
+
+    fn folds(mut self, fold: Fold) -> Self {
+        self.primitive.fold = Some(fold);
+        self
+    }
+}

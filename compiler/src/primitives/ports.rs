@@ -1,0 +1,7 @@
+//! Ports, files and the process.
+
+use super::Definition;
+
+pub(super) fn rows() -> Vec<Definition> {
+    vec![]
+}

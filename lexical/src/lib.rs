@@ -1,0 +1,1 @@
+//! Scheme's lexical syntax.
