@@ -16,11 +16,13 @@
 
 mod code;
 mod constant;
+mod graph;
 mod primitive;
 mod types;
 
 pub use code::*;
 pub use constant::*;
+pub use graph::*;
 pub use primitive::*;
 pub use types::*;
 
