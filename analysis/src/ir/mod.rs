@@ -14,17 +14,23 @@
 //!
 //! This module is shared with the schc compiler and is not part of the stable interface.
 
+mod build;
 mod code;
 mod constant;
 mod graph;
+pub(crate) mod malformed;
 mod primitive;
 mod types;
+mod verify;
 
+pub use build::Builder;
 pub use code::*;
 pub use constant::*;
 pub use graph::*;
+pub use malformed::Malformed;
 pub use primitive::*;
 pub use types::*;
+pub use verify::verify;
 
 use index_vec::IndexVec;
 use smallvec::SmallVec;
@@ -129,6 +135,14 @@ impl Arity {
 }
 
 impl Lambda {
+    /// What a message about a malformed program calls it.
+    pub(crate) fn describe(&self) -> String {
+        match self.name.as_str() {
+            "" => format!("the lambda at {}:{}", self.position.line, self.position.column),
+            name => format!("lambda `{name}`"),
+        }
+    }
+
     /// The clause that a call with `count` arguments runs.
     pub fn clause_for(&self, count: usize) -> Option<usize> {
         self.arities.iter().position(|arity| arity.accepts(count))
