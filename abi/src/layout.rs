@@ -88,6 +88,9 @@ pub enum Header {
 
 /// How many record types, and how many lambdas, a header can tell apart.
 pub const IDENTITY_LIMIT: usize = 1 << 24;
+/// A record or closure has fewer words than this, and fewer raw ones than the next.
+pub const FIELD_LIMIT: usize = 1 << 24;
+pub const RAW_FIELD_LIMIT: usize = 1 << 8;
 
 impl Header {
     pub const fn with_length(self, length: usize) -> u64 {
@@ -95,9 +98,10 @@ impl Header {
     }
 
     /// The header of a record or closure. The low half says what it is, so a type test is one
-    /// 32-bit comparison. The high half counts the words that follow.
-    pub const fn identified(self, identity: u32, words: usize) -> u64 {
-        (words as u64) << 32 | immediate(self as u8, identity as u64)
+    /// 32-bit comparison. The high half counts the words that follow, and how many of the first
+    /// of them are raw: a code address, and unboxed flonums.
+    pub const fn identified(self, identity: u32, words: usize, raw: usize) -> u64 {
+        ((raw * FIELD_LIMIT + words) as u64) << 32 | immediate(self as u8, identity as u64)
     }
 
     /// The kind of header that `word` is, if it is one.
@@ -148,9 +152,14 @@ pub const fn body_words(header: u64) -> usize {
     const STRING: u8 = Header::String as u8;
     const BYTEVECTOR: u8 = Header::Bytevector as u8;
     match header as u8 {
-        RECORD | CLOSURE => (header >> 32) as usize,
+        RECORD | CLOSURE => (header >> 32) as usize % FIELD_LIMIT,
         STRING => payload(header).div_ceil(2),
         BYTEVECTOR => payload(header).div_ceil(WORD),
         _ => payload(header),
     }
+}
+
+/// How many words at the start of a record's or closure's body are not values.
+pub const fn raw_words(header: u64) -> usize {
+    (header >> 32) as usize / FIELD_LIMIT
 }

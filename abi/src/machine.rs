@@ -30,6 +30,8 @@ pub struct State {
     pub allocation: u64,
     /// The result of a call that preserves every register.
     pub result: u64,
+    /// Calls through closures, in a build that counts them.
+    pub indirect_calls: u64,
     /// The frames beneath the stack: a frame object, or zero.
     pub link: u64,
     /// Just past the return address that the newest watermark replaced.
@@ -40,3 +42,6 @@ pub struct State {
     /// Arguments that registers do not hold, each at its own index. Nothing goes on the stack.
     pub arguments: [u64; ARGUMENT_LIMIT],
 }
+
+/// The function of the compiled code that calls a closure, given it, a count word and arguments.
+pub const ENTER_SYMBOL: &str = "schc_enter";

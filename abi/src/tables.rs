@@ -13,7 +13,7 @@ pub const ABSENT: u32 = u32::MAX;
 pub enum Table {
     /// One [`Summary`].
     Summary,
-    /// [`Return`]s.
+    /// [`Return`]s, sorted by offset.
     Returns,
     /// Word offsets from the stack pointer, which [`Return::roots`] selects from.
     Roots,

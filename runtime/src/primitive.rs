@@ -13,6 +13,8 @@ pub enum FailureKind {
     General = 0,
     File = 1,
     Read = 2,
+    /// No handler sees it.
+    Fatal = 3,
 }
 
 /// Why a primitive failed. The caller adds the operation's name and the source position.

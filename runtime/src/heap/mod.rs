@@ -1,5 +1,265 @@
-//! The heap.
+//! A precise, generational, copying heap.
+//!
+//! Objects are born in the nursery, and those that survive one collection move to the old space,
+//! which is itself copied when it has grown enough. Allocating never collects: the nursery has an
+//! overflow area, and compiled code polls for a full nursery where its roots are known. So Rust
+//! code holds values without rooting them.
 
+mod copy;
+pub mod foreign;
+mod remembered;
+
+use schc_abi::layout::{self, Header, WORD};
+use schc_abi::machine::{IMAGE_ADDRESS, NURSERY_FULL_BIT, NURSERY_WINDOW};
+
+use crate::local::Local;
+use crate::primitive::{Failure, primitive};
+use crate::region::{GRAIN, Region};
+use crate::stack::{self, Record};
+use crate::state::state;
+use crate::value::Value;
+use crate::{fatal, settings, tables};
+use copy::Copier;
+pub(crate) use remembered::compact as compact_remembered;
+
+const MIB: usize = 1 << 20;
+const FULL: usize = NURSERY_FULL_BIT as usize;
+const WINDOW: usize = NURSERY_WINDOW as usize;
+/// The nursery starts small enough to stay in cache, and grows while much of it survives.
+const LEAST_NURSERY: usize = 4 * MIB;
+const STRESSED_NURSERY: usize = 256;
+/// Larger objects are born old, so that no minor collection copies them.
+const LARGE_OBJECT: usize = MIB / 2;
+/// The old space may grow by this much, at least, between major collections.
+const LEAST_GROWTH: usize = 16 * MIB;
+
+struct Heap {
+    window: Region,
+    nursery_size: usize,
+    old: Region,
+    /// The end of the objects in the old space.
+    top: usize,
+    /// Objects from here to `top` were born old since the last collection, and may hold young values.
+    scanned: usize,
+    /// Passing this many bytes in the old space makes the next collection a major one.
+    threshold: usize,
+    /// Objects that the old space had no room for. They too make the next collection major.
+    overflow: Vec<Region>,
+    overflow_top: usize,
+    limit: usize,
+    is_stressed: bool,
+    statistics: Statistics,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Statistics {
+    pub allocated_bytes: usize,
+    pub collections: usize,
+    pub major_collections: usize,
+}
+
+static HEAP: Local<Heap> = Local::new(Heap {
+    window: Region::EMPTY,
+    nursery_size: LEAST_NURSERY,
+    old: Region::EMPTY,
+    top: 0,
+    scanned: 0,
+    threshold: LEAST_GROWTH,
+    overflow: Vec::new(),
+    overflow_top: 0,
+    limit: 0,
+    is_stressed: false,
+    statistics: Statistics { allocated_bytes: 0, collections: 0, major_collections: 0 },
+});
+
+pub(crate) fn initialise() {
+    let (limit, is_stressed) = (settings::heap_limit(), settings::is_stressed());
+    HEAP.with(|heap| {
+        (heap.limit, heap.is_stressed) = (limit, is_stressed);
+        heap.threshold = heap.next_threshold(0);
+        heap.window = Region::reserve(WINDOW, WINDOW).unwrap_or_else(|| fatal::out_of_memory());
+        heap.window.prefer_huge_pages(FULL);
+        heap.old = heap.reserve(heap.threshold);
+        (heap.top, heap.scanned) = (heap.old.start, heap.old.start);
+        if is_stressed {
+            heap.nursery_size = STRESSED_NURSERY;
+        }
+        state().allocation = heap.nursery_start() as u64;
+    });
+    remembered::initialise();
+}
+
+/// Uninitialised words that the caller must turn into one object before the next collection.
+#[inline(always)]
 pub fn allocate(words: usize) -> *mut u64 {
-    vec![0; words].leak().as_mut_ptr()
+    let object = state().allocation as usize;
+    // Half of the overflow area is left to compiled code, which allocates without looking.
+    if words < LARGE_OBJECT / WORD && object % WINDOW < FULL + FULL / 2 {
+        state().allocation += (words * WORD) as u64;
+        return object as *mut u64;
+    }
+    allocate_old(words)
+}
+
+#[cold]
+fn allocate_old(words: usize) -> *mut u64 {
+    HEAP.with(|heap| heap.allocate_old(words.saturating_mul(WORD))) as *mut u64
+}
+
+/// Brings the next collection `bytes` closer, for memory that is held outside the nursery.
+fn charge(bytes: usize) -> usize {
+    let skipped = bytes.min(FULL.saturating_sub(state().allocation as usize % WINDOW));
+    state().allocation += skipped as u64;
+    skipped
+}
+
+fn is_young(value: Value) -> bool {
+    value.is_object() && (value.0 ^ state().allocation) < NURSERY_WINDOW
+}
+
+pub(crate) fn statistics() -> Statistics {
+    let so_far = |heap: &mut Heap| Statistics {
+        allocated_bytes: heap.statistics.allocated_bytes.wrapping_add(heap.nursery_used()),
+        ..heap.statistics
+    };
+    HEAP.with_if_free(so_far).unwrap_or_default()
+}
+
+/// Collects. `record` is the frame record of the stub that compiled code called.
+pub(crate) fn collect(record: *mut Record) {
+    HEAP.with(|heap| {
+        let young = heap.nursery_used();
+        heap.statistics.allocated_bytes = heap.statistics.allocated_bytes.wrapping_add(young);
+        heap.statistics.collections += 1;
+        let wanted = heap.top - heap.old.start + young;
+        let is_due = wanted > heap.threshold || heap.top + young > heap.old.end;
+        // Under stress, major collections come at ever longer intervals, to keep tests linear.
+        let is_forced = heap.is_stressed && heap.statistics.collections.isqrt().pow(2) == heap.statistics.collections && wanted < MIB;
+        if is_due || is_forced || !heap.overflow.is_empty() {
+            heap.collect_all(record, wanted);
+        } else {
+            heap.collect_young(record);
+        }
+        heap.scanned = heap.top;
+        if heap.is_stressed {
+            // SAFETY: the nursery is dead. Spoiling it makes a missed root show at once.
+            unsafe { (heap.nursery_start() as *mut u8).write_bytes(0xf9, young) };
+        }
+        state().allocation = heap.nursery_start() as u64;
+    });
+    // Outside the borrow: dropping a port may report an error.
+    foreign::drop_dead();
+}
+
+impl Heap {
+    fn nursery_start(&self) -> usize {
+        self.window.start + FULL - self.nursery_size
+    }
+
+    fn nursery_used(&self) -> usize {
+        (state().allocation as usize).saturating_sub(self.nursery_start())
+    }
+
+    fn overflow_bytes(&self) -> usize {
+        self.overflow.iter().map(|region| region.end - region.start).sum()
+    }
+
+    fn next_threshold(&self, live: usize) -> usize {
+        let growth = (live + live / 2).max(LEAST_GROWTH) + 2 * self.nursery_size;
+        (live + growth).min(self.limit + self.limit / 4)
+    }
+
+    fn reserve(&self, size: usize) -> Region {
+        let region = Region::reserve(size + WORD, GRAIN).unwrap_or_else(|| fatal::out_of_memory());
+        region.prefer_huge_pages(0);
+        region
+    }
+
+    fn exhausted(&self) -> ! {
+        let (limit, variable) = (settings::in_words(self.limit), settings::HEAP_LIMIT);
+        fatal::stop(&format!("out of memory: the heap's limit is {limit}; {variable} sets it"))
+    }
+
+    fn allocate_old(&mut self, bytes: usize) -> usize {
+        if bytes > self.limit {
+            self.exhausted();
+        }
+        let uncounted = bytes - charge(bytes);
+        self.statistics.allocated_bytes = self.statistics.allocated_bytes.wrapping_add(uncounted);
+        if self.top + bytes <= self.old.end {
+            self.top += bytes;
+            return self.top - bytes;
+        }
+        if self.overflow.last().is_none_or(|last| self.overflow_top + bytes > last.end) {
+            if self.overflow_bytes() > self.limit {
+                self.exhausted();
+            }
+            let region = self.reserve(bytes.max(8 * MIB));
+            self.overflow_top = region.start;
+            self.overflow.push(region);
+        }
+        self.overflow_top += bytes;
+        self.overflow_top - bytes
+    }
+
+    fn collect_young(&mut self, record: *mut Record) {
+        let mut copier = Copier::<false>::new(self.window.start, WINDOW, self.top);
+        stack::visit_recent_roots(record, |slot| copier.update(slot));
+        remembered::drain(|slot| copier.update(slot));
+        copier.update_range(IMAGE_ADDRESS as usize, tables::summary().global_count as usize);
+        let top = copier.finish(self.scanned);
+        foreign::sweep(false, |value| copier.survivor(value));
+        let survived = top - std::mem::replace(&mut self.top, top);
+        if self.is_stressed {
+            return;
+        }
+        // A longer wait gives objects time to die; a shorter one keeps the nursery in cache.
+        if survived > self.nursery_size / 16 {
+            self.nursery_size = (self.nursery_size * 2).min(FULL / 2);
+        } else if survived < self.nursery_size / 256 {
+            self.nursery_size = (self.nursery_size / 2).max(LEAST_NURSERY);
+        }
+    }
+
+    fn collect_all(&mut self, record: *mut Record, wanted: usize) {
+        self.statistics.major_collections += 1;
+        let at_most = wanted + self.overflow_bytes();
+        let mut space = self.reserve(self.next_threshold(at_most).max(at_most));
+        let (image, image_words) = (IMAGE_ADDRESS as usize, tables::summary().image_words as usize);
+        let mut copier = Copier::<true>::new(image, image_words * WORD, space.start);
+        stack::visit_all_roots(record, |slot| copier.update(slot));
+        remembered::drain(|_| {});
+        copier.update_range(image, image_words);
+        self.top = copier.finish(space.start);
+        foreign::sweep(true, |value| copier.survivor(value));
+        let live = self.top - space.start;
+        if live > self.limit {
+            self.exhausted();
+        }
+        self.threshold = self.next_threshold(live);
+        space.truncate(self.threshold);
+        self.old = space;
+        self.overflow.clear();
+    }
+}
+
+primitive! {
+    fn schc_is_young(value) {
+        Ok(Value::boolean(is_young(value)))
+    }
+
+    fn schc_move_epoch(of_young) {
+        let Statistics { collections, major_collections, .. } = statistics();
+        Ok(Value::fixnum(if of_young == Value::TRUE { collections } else { major_collections } as i64))
+    }
+
+    fn schc_make_vector(length, fill) {
+        let Ok(count) = usize::try_from(length.0 as i64 >> layout::TAG_BITS) else {
+            return Err(Failure::new("not a valid length", &[length]));
+        };
+        let (vector, body) = Value::unfilled::<Value>(Header::Vector, count);
+        // SAFETY: the body is fresh and has room for `count` values.
+        (0..count).for_each(|index| unsafe { body.add(index).write(fill) });
+        Ok(vector)
+    }
 }

@@ -1,0 +1,63 @@
+//! How a program starts.
+
+use schc_abi::layout::{Tag, WORD};
+use schc_abi::machine::IMAGE_ADDRESS;
+
+use crate::stack::{self, Record, stubs};
+use crate::{fatal, heap, tables};
+
+/// The closure that starts `offset` words into the image.
+pub(crate) fn static_closure(offset: u32) -> u64 {
+    (IMAGE_ADDRESS + offset as u64 * WORD as u64) | Tag::Closure as u64
+}
+
+/// Runs the program on a stack of its own.
+#[cfg_attr(feature = "entry", unsafe(export_name = "main"))]
+pub extern "C" fn start() -> ! {
+    std::panic::set_hook(Box::new(|panic| fatal::stop(&format!("internal error: {panic}"))));
+    for signal in [libc::SIGPIPE, libc::SIGXFSZ] {
+        // SAFETY: ignoring these turns them into errors of the write that raised them.
+        unsafe { libc::signal(signal, libc::SIG_IGN) };
+    }
+    heap::initialise();
+    let bottom = (stack::initialise() as *mut Record).wrapping_sub(1);
+    // SAFETY: the record is the top of the new stack. Returning through it ends the program.
+    unsafe {
+        let return_address = stubs::underflow as *const () as u64;
+        bottom.write(Record { caller: std::ptr::null_mut(), return_address });
+        stubs::enter(static_closure(tables::summary().main), 0, 0, 0, 0, bottom)
+    }
+}
+
+/// Rust's default answer to a failed allocation is a signal.
+#[cfg(feature = "entry")]
+mod allocator {
+    use std::alloc::{GlobalAlloc, Layout, System};
+
+    struct ExitWhenFull;
+
+    #[global_allocator]
+    static ALLOCATOR: ExitWhenFull = ExitWhenFull;
+
+    fn or_exit(memory: *mut u8) -> *mut u8 {
+        if memory.is_null() { crate::fatal::out_of_memory() } else { memory }
+    }
+
+    // SAFETY: each method only forwards to the system allocator.
+    unsafe impl GlobalAlloc for ExitWhenFull {
+        unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+            // SAFETY: the caller's contract is `System`'s.
+            or_exit(unsafe { System.alloc(layout) })
+        }
+
+        unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+            // SAFETY: likewise.
+            unsafe { System.dealloc(memory, layout) }
+        }
+
+        unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+            // SAFETY: likewise.
+            or_exit(unsafe { System.realloc(memory, layout, size) })
+        }
+    }
+}

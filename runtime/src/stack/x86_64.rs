@@ -1,0 +1,187 @@
+//! The assembly stubs for x86-64. The allocation pointer is r15. A procedure returns in rax or
+//! xmm0, so the stubs that stand in for return addresses leave those alone.
+
+use std::arch::naked_asm;
+
+use super::Record;
+use super::offsets::*;
+use crate::calls;
+use crate::state::schc_state;
+
+unsafe extern "C" {
+    fn schc_enter();
+}
+
+/// Defines a stub that preserves every register but r15. It calls `$target` with its own first
+/// four arguments and its frame record.
+macro_rules! preserving {
+    ($name:ident => $target:path) => {
+        #[unsafe(naked)]
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn $name() {
+            naked_asm!(
+                "push rbp",
+                "mov rbp, rsp",
+                ".irp reg, rax, rcx, rdx, rsi, rdi, r8, r9, r10, r11",
+                "push \\reg",
+                ".endr",
+                "sub rsp, 264",
+                ".irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15",
+                "movaps [rsp + 16 * \\n], xmm\\n",
+                ".endr",
+                "mov [rip + {state} + {allocation}], r15",
+                "mov r8, rbp",
+                "call {target}",
+                "mov r15, [rip + {state} + {allocation}]",
+                ".irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15",
+                "movaps xmm\\n, [rsp + 16 * \\n]",
+                ".endr",
+                "add rsp, 264",
+                ".irp reg, r11, r10, r9, r8, rdi, rsi, rdx, rcx, rax",
+                "pop \\reg",
+                ".endr",
+                "pop rbp",
+                "ret",
+                state = sym schc_state,
+                allocation = const ALLOCATION,
+                target = sym $target,
+            )
+        }
+    };
+}
+
+preserving!(schc_collect => calls::collect);
+preserving!(schc_slow => calls::slow);
+preserving!(schc_fail => calls::fail);
+preserving!(schc_fail_arity => calls::fail_arity);
+preserving!(schc_remembered_full => calls::remembered_full);
+
+/// Remembers the slot in rdi, and preserves every register.
+#[unsafe(naked)]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn schc_remember() {
+    naked_asm!(
+        "push rax",
+        "mov rax, [rip + {state} + {next}]",
+        "mov [rax], rdi",
+        "add rax, 8",
+        "mov [rip + {state} + {next}], rax",
+        "cmp rax, [rip + {state} + {end}]",
+        "pop rax",
+        "je {full}",
+        "ret",
+        state = sym schc_state,
+        next = const REMEMBERED,
+        end = const REMEMBERED_END,
+        full = sym schc_remembered_full,
+    )
+}
+
+/// Returns the caller's continuation and 0. After a throw it returns again, with the value and 1.
+#[unsafe(naked)]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn schc_capture() {
+    naked_asm!(
+        "push rbp",
+        "mov rbp, rsp",
+        "push rbx; push r12; push r13; push r14",
+        "mov [rip + {state} + {allocation}], r15",
+        "mov rdi, rsp",
+        "mov rsi, rbp",
+        "lea rdx, [rip + 2f]",
+        "call {capture}",
+        "mov r15, [rip + {state} + {allocation}]",
+        "xor edx, edx",
+        "leave",
+        "ret",
+        "2:",
+        "pop r14; pop r13; pop r12; pop rbx",
+        "mov edx, 1",
+        "pop rbp",
+        "ret",
+        state = sym schc_state,
+        allocation = const ALLOCATION,
+        capture = sym super::capture,
+    )
+}
+
+/// Returns the value in rsi to the continuation in rdi.
+#[unsafe(naked)]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn schc_throw() {
+    naked_asm!(
+        "mov [rip + {state} + {link}], rdi",
+        "mov rax, rsi",
+        "jmp {underflow}",
+        state = sym schc_state,
+        link = const LINK,
+        underflow = sym underflow,
+    )
+}
+
+/// Copies the next frame back from the heap and returns into it, or ends the program.
+#[unsafe(naked)]
+pub unsafe extern "C" fn underflow() {
+    naked_asm!(
+        "mov r10, [rip + {state} + {link}]",
+        "sub r10, {tag}",
+        "jb 3f",
+        "mov r11, [r10 + {next}]",
+        "mov [rip + {state} + {link}], r11",
+        "mov rsp, [r10 + {stack}]",
+        "mov r11, [r10]",
+        "shr r11, {shift}",
+        "sub r11, {extra}",
+        "lea rbp, [rsp + 8 * r11 - 8]",
+        "2:",
+        "mov r9, [r10 + 8 * r11 + {words} - 8]",
+        "mov [rsp + 8 * r11 - 8], r9",
+        "dec r11",
+        "jnz 2b",
+        "lea r9, [rip + {underflow}]",
+        "mov [rbp + 8], r9",
+        "jmp qword ptr [r10 + {resume}]",
+        "3:",
+        "mov [rip + {state} + {allocation}], r15",
+        "call {finish}",
+        state = sym schc_state,
+        link = const LINK,
+        allocation = const ALLOCATION,
+        tag = const FRAME_TAG,
+        next = const FRAME_NEXT,
+        stack = const FRAME_STACK,
+        resume = const FRAME_RETURN,
+        words = const FRAME_WORDS,
+        extra = const FRAME_EXTRA,
+        shift = const LENGTH_SHIFT,
+        underflow = sym underflow,
+        finish = sym calls::finish,
+    )
+}
+
+/// Continues at the return address that the newest watermark replaced.
+#[unsafe(naked)]
+pub unsafe extern "C" fn watermark() {
+    naked_asm!(
+        "mov r10, [rip + {state} + {marks}]",
+        "sub r10, 8",
+        "mov [rip + {state} + {marks}], r10",
+        "jmp qword ptr [r10]",
+        state = sym schc_state,
+        marks = const WATERMARKS,
+    )
+}
+
+/// Abandons the Rust frames above `record`, and calls a closure as if from the call that made it.
+#[unsafe(naked)]
+pub unsafe extern "C" fn enter(closure: u64, count: u64, a: u64, b: u64, c: u64, record: *mut Record) -> ! {
+    naked_asm!(
+        "mov r15, [rip + {state} + {allocation}]",
+        "mov rsp, r9",
+        "pop rbp",
+        "jmp {enter}",
+        state = sym schc_state,
+        allocation = const ALLOCATION,
+        enter = sym schc_enter,
+    )
+}
