@@ -54,7 +54,13 @@ pub(crate) extern "C" fn fail(a: Value, b: Value, check: u32, _: u64, record: *m
 }
 
 /// A procedure got a count word that none of its clauses accepts. `check` says what they accept.
-pub(crate) extern "C" fn fail_arity(count: u64, _: u64, check: u32, _: u64, record: *mut Record) -> ! {
+pub(crate) extern "C" fn fail_arity(
+    count: u64,
+    _: u64,
+    check: u32,
+    _: u64,
+    record: *mut Record,
+) -> ! {
     let check = tables::check(check);
     let (name, expected) = (tables::text(check.operation), tables::text(check.message));
     let message = format!("{name}: expects {expected}, but got {}", count as u32);
@@ -72,11 +78,17 @@ fn raise(failure: Box<Failure>, site: u32, record: *mut Record) -> ! {
     let irritants = Value::list(failure.irritants.iter().copied());
     drop(failure);
     // SAFETY: `record` is the stub's, and the Rust frames above it hold nothing to drop.
-    unsafe { stubs::enter(entry::static_closure(handler), 3, kind.0, message.0, irritants.0, record) }
+    unsafe {
+        stubs::enter(entry::static_closure(handler), 3, kind.0, message.0, irritants.0, record)
+    }
 }
 
 /// The elements of a proper list, unless there are more than `limit`.
-fn elements(list: Value, limit: usize, mut visit: impl FnMut(usize, Value)) -> Result<usize, Box<Failure>> {
+fn elements(
+    list: Value,
+    limit: usize,
+    mut visit: impl FnMut(usize, Value),
+) -> Result<usize, Box<Failure>> {
     let (mut rest, mut count) = (list, 0);
     while let Some((item, next)) = rest.as_pair() {
         if count == limit {

@@ -20,7 +20,8 @@ const BACKTRACE_LINES: usize = 10;
 pub fn exit(status: i32) -> ! {
     ports::flush_all();
     if let Some(path) = settings::statistics_file() {
-        let heap::Statistics { allocated_bytes, collections, major_collections } = heap::statistics();
+        let heap::Statistics { allocated_bytes, collections, major_collections } =
+            heap::statistics();
         let json = format!(
             "{{\"allocated_bytes\":{allocated_bytes},\"collections\":{collections},\
              \"major_collections\":{major_collections},\"indirect_calls\":{}}}\n",
@@ -71,7 +72,9 @@ pub(crate) fn report(failure: &Failure, site: u32, record: *mut Record) -> ! {
             "" => write!(text, "  at {}", place(site)),
             name => write!(text, "  in {name} at {}", place(site)),
         };
-        let is_repeat = |next: &&Site| (next.file, next.line, next.column) == (site.file, site.line, site.column);
+        let is_repeat = |next: &&Site| {
+            (next.file, next.line, next.column) == (site.file, site.line, site.column)
+        };
         let _ = match std::iter::from_fn(|| frames.next_if(is_repeat)).count() {
             0 => writeln!(text),
             repeats => writeln!(text, " ({} times)", repeats + 1),
@@ -87,8 +90,10 @@ pub(crate) fn report(failure: &Failure, site: u32, record: *mut Record) -> ! {
 
 /// The source frames in the user's files, from `site` outward.
 fn user_frames(site: u32, record: *mut Record) -> impl Iterator<Item = &'static Site> {
-    let chain = |start| std::iter::successors(tables::site(start), |site| tables::site(site.inlined_at));
-    let mut waiting = stack::waiting_sites(record).filter(|&site| tables::site(site).is_some()).peekable();
+    let chain =
+        |start| std::iter::successors(tables::site(start), |site| tables::site(site.inlined_at));
+    let mut waiting =
+        stack::waiting_sites(record).filter(|&site| tables::site(site).is_some()).peekable();
     // The innermost frame on the stack already tells of `site`, unless that was a tail call whose
     // callee failed. Then it tells of the calls that `site` was inlined into, if any.
     let is_told = waiting.peek() == Some(&site);

@@ -21,7 +21,9 @@ impl Region {
         let padded = size.checked_add(alignment)?;
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
         // SAFETY: a new anonymous mapping, at an address of the kernel's choice.
-        let mapped = unsafe { libc::mmap(ptr::null_mut(), padded, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
+        let mapped = unsafe {
+            libc::mmap(ptr::null_mut(), padded, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0)
+        };
         if mapped == libc::MAP_FAILED {
             return None;
         }

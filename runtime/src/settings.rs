@@ -39,7 +39,8 @@ fn size(variable: &str) -> Option<usize> {
 
 fn parse_size(text: &str) -> Option<usize> {
     let text = text.trim().to_ascii_uppercase();
-    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let shift = match unit.trim_start().trim_end_matches('B').trim_end_matches('I') {
         "" => 0,
         "K" => 10,
@@ -47,13 +48,18 @@ fn parse_size(text: &str) -> Option<usize> {
         "G" => 30,
         _ => return None,
     };
-    digits.parse::<usize>().ok()?.checked_mul(1 << shift).filter(|&bytes| bytes > 0 && bytes < 1 << 46)
+    digits
+        .parse::<usize>()
+        .ok()?
+        .checked_mul(1 << shift)
+        .filter(|&bytes| bytes > 0 && bytes < 1 << 46)
 }
 
 /// The machine's memory, or the container's share of it.
 fn memory() -> usize {
     // SAFETY: `sysconf` has no preconditions.
-    let physical = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) * libc::sysconf(libc::_SC_PAGESIZE) };
+    let physical =
+        unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) * libc::sysconf(libc::_SC_PAGESIZE) };
     let share = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok();
     share.and_then(|text| text.trim().parse().ok()).unwrap_or(usize::MAX).min(physical as usize)
 }

@@ -16,7 +16,11 @@ pub(super) struct Copier<const MAJOR: bool> {
 
 impl<const MAJOR: bool> Copier<MAJOR> {
     pub fn new(range_start: usize, range_size: usize, top: usize) -> Self {
-        Copier { range_start: range_start as u64, range_size: range_size as u64, top: top as *mut u64 }
+        Copier {
+            range_start: range_start as u64,
+            range_size: range_size as u64,
+            top: top as *mut u64,
+        }
     }
 
     #[inline(always)]

@@ -134,7 +134,9 @@ pub(crate) fn collect(record: *mut Record) {
         let wanted = heap.top - heap.old.start + young;
         let is_due = wanted > heap.threshold || heap.top + young > heap.old.end;
         // Under stress, major collections come at ever longer intervals, to keep tests linear.
-        let is_forced = heap.is_stressed && heap.statistics.collections.isqrt().pow(2) == heap.statistics.collections && wanted < MIB;
+        let is_forced = heap.is_stressed
+            && heap.statistics.collections.isqrt().pow(2) == heap.statistics.collections
+            && wanted < MIB;
         if is_due || is_forced || !heap.overflow.is_empty() {
             heap.collect_all(record, wanted);
         } else {

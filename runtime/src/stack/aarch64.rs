@@ -202,7 +202,14 @@ pub unsafe extern "C" fn watermark() {
 
 /// Abandons the Rust frames above `record`, and calls a closure as if from the call that made it.
 #[unsafe(naked)]
-pub unsafe extern "C" fn enter(closure: u64, count: u64, a: u64, b: u64, c: u64, record: *mut Record) -> ! {
+pub unsafe extern "C" fn enter(
+    closure: u64,
+    count: u64,
+    a: u64,
+    b: u64,
+    c: u64,
+    record: *mut Record,
+) -> ! {
     naked_asm!(
         state_in_x9!(),
         "ldr x21, [x9, #{allocation}]",

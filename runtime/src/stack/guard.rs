@@ -17,7 +17,8 @@ pub(super) fn install(guard: Range<usize>, limit: usize) {
     // SAFETY: the guard is the unused end of the stack, and the signal stack is never unmapped.
     unsafe {
         libc::mprotect(guard.start as *mut _, guard.len(), libc::PROT_NONE);
-        let stack = libc::stack_t { ss_sp: signal_stack.start as *mut _, ss_flags: 0, ss_size: GRAIN };
+        let stack =
+            libc::stack_t { ss_sp: signal_stack.start as *mut _, ss_flags: 0, ss_size: GRAIN };
         libc::sigaltstack(&stack, ptr::null_mut());
         let mut action: libc::sigaction = std::mem::zeroed();
         action.sa_sigaction = on_fault as *const () as usize;
@@ -31,7 +32,9 @@ pub(super) fn install(guard: Range<usize>, limit: usize) {
 extern "C" fn on_fault(_: i32, info: *mut libc::siginfo_t, _: *mut libc::c_void) {
     // SAFETY: the kernel passes a valid `siginfo_t`.
     let address = unsafe { (*info).si_addr() } as usize;
-    if let Some(message) = GUARD.with(|(guard, message)| guard.contains(&address).then_some(*message)) {
+    if let Some(message) =
+        GUARD.with(|(guard, message)| guard.contains(&address).then_some(*message))
+    {
         fatal::stop(message);
     }
     // Any other fault is a bug in schc. Let it happen again, so that it leaves a core to debug.

@@ -86,7 +86,8 @@ fn frames(mut record: *mut Record) -> impl Iterator<Item = Frame> {
             return_address = *watermarks;
         }
         (return_address != stubs::underflow as *const () as u64).then(|| {
-            let callee = std::mem::replace(&mut record, (*record).caller);
+            let callee = record;
+            record = (*callee).caller;
             Frame { callee, return_address, is_watermarked }
         })
     })
