@@ -3,6 +3,7 @@
 
 mod data;
 mod numbers;
+mod paths;
 mod ports;
 mod text;
 
@@ -63,7 +64,7 @@ pub enum Inline {
 }
 
 static TABLE: LazyLock<IndexMap<&'static str, Definition>> = LazyLock::new(|| {
-    let rows = [data::rows(), numbers::rows(), text::rows(), ports::rows()];
+    let rows = [data::rows(), paths::rows(), numbers::rows(), text::rows(), ports::rows()];
     rows.into_iter().flatten().map(|row| (row.binding, row)).collect()
 });
 

@@ -1,0 +1,3 @@
+(define-library (scheme case-lambda)
+  (import (schc syntax))
+  (export case-lambda))

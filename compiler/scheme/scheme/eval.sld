@@ -1,0 +1,3 @@
+(define-library (scheme eval)
+  (import (schc unavailable))
+  (export environment eval))

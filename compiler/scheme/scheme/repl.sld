@@ -1,0 +1,3 @@
+(define-library (scheme repl)
+  (import (schc unavailable))
+  (export interaction-environment))

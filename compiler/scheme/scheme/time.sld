@@ -1,0 +1,3 @@
+(define-library (scheme time)
+  (import (schc primitives) (schc system))
+  (export current-jiffy current-second jiffies-per-second))

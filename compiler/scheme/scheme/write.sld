@@ -1,0 +1,3 @@
+(define-library (scheme write)
+  (import (schc ports))
+  (export display write write-shared write-simple))
