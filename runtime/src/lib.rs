@@ -2,25 +2,18 @@
 
 mod calls;
 pub mod entry;
+mod equality;
 pub mod fatal;
 pub mod heap;
 pub mod local;
+mod numbers;
+mod ports;
 pub mod primitive;
+mod process;
 mod region;
 mod settings;
 mod stack;
 mod state;
 pub mod tables;
+mod text;
 pub mod value;
-
-mod ports {
-    pub fn flush_all() {}
-}
-mod text {
-    pub mod write {
-        pub fn written(value: crate::value::Value, _: usize) -> String {
-            format!("{:?}", value.view())
-        }
-        pub use written as displayed;
-    }
-}

@@ -57,6 +57,10 @@ pub fn symbol_names() -> impl ExactSizeIterator<Item = &'static str> {
     rows(Table::Symbols).iter().copied().map(text)
 }
 
+pub fn symbol_name(index: u32) -> Option<&'static str> {
+    rows(Table::Symbols).get(index as usize).copied().map(text)
+}
+
 /// Empty for an anonymous procedure.
 pub fn lambda_name(index: u32) -> &'static str {
     text(rows(Table::LambdaNames)[index as usize])

@@ -162,6 +162,13 @@ impl Value {
         self.has_tag(Tag::Flonum).then(|| unsafe { self.address().add(1).cast::<f64>().read() })
     }
 
+    /// The code of an ASCII character.
+    #[inline(always)]
+    pub fn as_ascii(self) -> Option<u8> {
+        let code = layout::payload(self.0) as u8 & 0x7f;
+        (self == Value::char(code.into())).then_some(code)
+    }
+
     #[inline(always)]
     pub fn as_pair(self) -> Option<(Value, Value)> {
         // SAFETY: a pair is two values.

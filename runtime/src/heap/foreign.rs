@@ -1,18 +1,24 @@
 //! Rust objects that the heap owns. Each is dropped when a collection finds it dead.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 
-use schc_abi::layout::Header;
+use schc_abi::layout::{Header, Tag};
 
 use crate::local::Local;
-use crate::value::{Value, View};
+use crate::value::Value;
 
 /// What a foreign object counts for in the nursery, so that dead ones release their buffers and
 /// file descriptors long before the process runs out of them.
 const WEIGHT: usize = 8 << 10;
 
-/// Boxed twice, so that one word can point at it.
-type Owned = Box<Box<dyn Any>>;
+/// The type comes first, so that one word can point at both and a test needs no virtual call.
+#[repr(C)]
+struct Typed<T> {
+    id: TypeId,
+    object: T,
+}
+
+type Owned = Box<dyn Any>;
 
 struct Registry {
     /// Oldest first.
@@ -26,8 +32,8 @@ static REGISTRY: Local<Registry> =
 
 /// Hands `object` to the heap. It does not move, and must hold no [`Value`].
 pub fn wrap<T: 'static>(object: T) -> Value {
-    let mut owned: Owned = Box::new(Box::new(object));
-    let value = Value::object_of(Header::Foreign, &[&raw mut *owned]);
+    let owned = Box::new(Typed { id: TypeId::of::<T>(), object });
+    let value = Value::object_of(Header::Foreign, &[&raw const *owned]);
     REGISTRY.with(|registry| registry.live.push((value, owned)));
     let skipped = super::charge(WEIGHT);
     super::HEAP.with(|heap| {
@@ -38,11 +44,18 @@ pub fn wrap<T: 'static>(object: T) -> Value {
 
 impl Value {
     /// The object that [`wrap`] was given, if this is one of type `T`.
-    #[inline]
+    #[inline(always)]
     pub fn as_foreign<'a, T: 'static>(self) -> Option<&'a T> {
-        // SAFETY: the word points at a box that the registry keeps while this value lives.
-        let object = || unsafe { &**self.address().add(1).cast::<*const Box<dyn Any>>().read() };
-        matches!(self.view(), View::Foreign).then(object)?.downcast_ref()
+        // SAFETY: after this header comes a pointer to a `Typed`, which the registry keeps while
+        // this value lives, and whose first field tells its type.
+        unsafe {
+            if !self.has_tag(Tag::Other) || self.address().read() != Header::Foreign.with_length(1)
+            {
+                return None;
+            }
+            let typed = self.address().add(1).cast::<*const Typed<T>>().read();
+            (typed.cast::<TypeId>().read() == TypeId::of::<T>()).then(|| &(*typed).object)
+        }
     }
 }
 

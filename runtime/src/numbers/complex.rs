@@ -1,0 +1,150 @@
+//! Complex numbers, exact and inexact.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+use super::{Number, Rational, Real, powers};
+use crate::primitive::primitive;
+use crate::value::{Value, View};
+
+/// With flonum parts, both targets pass it as C passes a `double complex`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Complex<T> {
+    pub re: T,
+    pub im: T,
+}
+
+impl Complex<f64> {
+    #[inline(always)]
+    pub fn of(value: Value) -> Option<Self> {
+        let View::Complex(re, im) = value.view() else { return None };
+        Some(Complex { re: re.as_flonum()?, im: im.as_flonum()? })
+    }
+
+    pub fn polar(magnitude: f64, angle: f64) -> Self {
+        Complex { re: magnitude * angle.cos(), im: magnitude * angle.sin() }
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> Value {
+        Value::complex(Value::flonum(self.re), Value::flonum(self.im))
+    }
+}
+
+impl Complex<Rational> {
+    pub fn value(self) -> Value {
+        if self.is_real() {
+            self.re.value()
+        } else {
+            Value::complex(self.re.value(), self.im.value())
+        }
+    }
+
+    pub fn is_real(self) -> bool {
+        self.im.is_zero()
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.is_real() && self.re.is_zero()
+    }
+
+    /// The square of the magnitude.
+    pub fn norm(self) -> Rational {
+        self.re * self.re + self.im * self.im
+    }
+}
+
+impl<T: Add<Output = T>> Add for Complex<T> {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Complex { re: self.re + other.re, im: self.im + other.im }
+    }
+}
+
+impl<T: Sub<Output = T>> Sub for Complex<T> {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Complex { re: self.re - other.re, im: self.im - other.im }
+    }
+}
+
+impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T>> Mul for Complex<T> {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        let re = self.re * other.re - self.im * other.im;
+        Complex { re, im: self.re * other.im + self.im * other.re }
+    }
+}
+
+impl Div for Complex<Rational> {
+    type Output = Self;
+
+    /// `divisor` is not zero.
+    fn div(self, divisor: Self) -> Self {
+        let norm = divisor.norm();
+        self * Complex { re: divisor.re / norm, im: -divisor.im / norm }
+    }
+}
+
+impl Div for Complex<f64> {
+    type Output = Self;
+
+    /// Smith's method, which squares nothing and so does not overflow early.
+    fn div(self, divisor: Self) -> Self {
+        let (Complex { re: a, im: b }, Complex { re: c, im: d }) = (self, divisor);
+        if d == 0.0 {
+            Complex { re: a / c, im: b / c }
+        } else if c.abs() >= d.abs() {
+            let slope = d / c;
+            let scale = c + d * slope;
+            Complex { re: (a + b * slope) / scale, im: (b - a * slope) / scale }
+        } else {
+            let slope = c / d;
+            let scale = c * slope + d;
+            Complex { re: (a * slope + b) / scale, im: (b * slope - a) / scale }
+        }
+    }
+}
+
+primitive! {
+    fn schc_make_rectangular(re, im) {
+        Ok(match (Real::of(re)?, Real::of(im)?) {
+            (_, Real::Exact(im)) if im.is_zero() => re,
+            (Real::Exact(_), Real::Exact(_)) | (Real::Inexact(_), Real::Inexact(_)) => Value::complex(re, im),
+            (re, im) => Complex { re: re.to_f64(), im: im.to_f64() }.value(),
+        })
+    }
+
+    fn schc_make_polar(magnitude, angle) {
+        if [magnitude, angle].contains(&Value::fixnum(0)) {
+            return Ok(magnitude);
+        }
+        Ok(Complex::polar(Real::of(magnitude)?.to_f64(), Real::of(angle)?.to_f64()).value())
+    }
+
+    fn schc_real_part(z) {
+        Ok(if let View::Complex(re, _) = z.view() { re } else { z })
+    }
+
+    fn schc_imag_part(z) {
+        Ok(if let View::Complex(_, im) = z.view() { im } else { Value::fixnum(0) })
+    }
+
+    fn schc_magnitude(z) {
+        let z = Number::of(z)?;
+        Ok(match z.as_exact() {
+            Some(exact) => powers::root_of_magnitude(exact.norm()).value(),
+            None => Value::flonum(z.to_inexact().re.hypot(z.to_inexact().im)),
+        })
+    }
+
+    fn schc_angle(z) {
+        Ok(match Number::of(z)? {
+            Number::Real(Real::Exact(x)) if !x.is_negative() => Value::fixnum(0),
+            z => Value::flonum(z.to_inexact().im.atan2(z.to_inexact().re)),
+        })
+    }
+}

@@ -1,0 +1,173 @@
+//! Square roots and powers, exact where the operands allow.
+
+use std::f64::consts::PI;
+use std::ops::Mul;
+
+use dashu_int::ops::SquareRoot;
+
+use super::integer::BIT_LIMIT;
+use super::rational::ldexp;
+use super::transcendental::{cexp, csqrt, log_of_magnitude, logarithm};
+use super::{Complex, Integer, Number, Rational, Real};
+use crate::primitive::{Failure, Outcome, primitive};
+use crate::value::Value;
+
+/// Of the magnitude, rounded down.
+fn integer_root(n: Integer) -> Integer {
+    match n.small() {
+        Some(small) => small.abs().isqrt().into(),
+        None => n.to_unsigned_big().sqrt().into(),
+    }
+}
+
+fn exact_root(x: Rational) -> Option<Rational> {
+    let root =
+        |n: Integer| Some(integer_root(n)).filter(|&root| (root * root).compare(n.abs()).is_eq());
+    Some(Rational { numerator: root(x.numerator)?, denominator: root(x.denominator)? })
+}
+
+pub(super) fn root_of_magnitude(x: Rational) -> Real {
+    if let Some(root) = exact_root(x) {
+        return Real::Exact(root);
+    }
+    let nearest = x.to_f64().abs();
+    if nearest.is_normal() {
+        return Real::Inexact(nearest.sqrt());
+    }
+    let (near_one, exponent) = x.scaled();
+    Real::Inexact(ldexp(near_one.sqrt(), exponent / 2))
+}
+
+fn exact_complex_root(z: Complex<Rational>) -> Option<Complex<Rational>> {
+    let (magnitude, two) = (exact_root(z.norm())?, Rational::whole(2.into()));
+    let (re, im) = (exact_root((magnitude + z.re) / two)?, exact_root((magnitude - z.re) / two)?);
+    Some(Complex { re, im: if z.im.is_negative() { -im } else { im } })
+}
+
+fn square_root(z: Number) -> Value {
+    let (root, is_negative) = match z {
+        Number::Real(Real::Exact(x)) => (root_of_magnitude(x), x.is_negative()),
+        Number::Real(Real::Inexact(x)) if x < 0.0 => (Real::Inexact((-x).sqrt()), true),
+        Number::Real(Real::Inexact(x)) => (Real::Inexact(x.sqrt()), false),
+        _ => {
+            if let Some(root) = z.as_exact().and_then(exact_complex_root) {
+                return root.value();
+            }
+            // R7RS wants a root on the imaginary axis to be on its upper half.
+            let Complex { re, im } = csqrt(z.to_inexact());
+            return Complex { re, im: if re == 0.0 { im.abs() } else { im } }.value();
+        }
+    };
+    match root {
+        _ if !is_negative => root.value(),
+        Real::Exact(im) => Complex { re: Rational::ZERO, im }.value(),
+        Real::Inexact(im) => Complex { re: 0.0, im }.value(),
+    }
+}
+
+/// `count` is at least one.
+fn by_squaring<T: Copy + Mul<Output = T>>(base: T, count: u64) -> T {
+    (0..count.ilog2()).rev().fold(base, |power, bit| {
+        let square = power * power;
+        if count >> bit & 1 == 1 { square * base } else { square }
+    })
+}
+
+fn integer_power(base: Integer, count: u64) -> Integer {
+    let small = base.small().and_then(|base| base.checked_pow(count.try_into().ok()?));
+    small.map_or_else(|| base.to_big().pow(count as usize).into(), Integer::from)
+}
+
+/// `None` if the result is too large. `base` is not zero.
+fn exact_power(base: Complex<Rational>, exponent: Integer) -> Option<Complex<Rational>> {
+    let one = Complex { re: Rational::ONE, im: Rational::ZERO };
+    let parts = [base.re.numerator, base.re.denominator, base.im.numerator, base.im.denominator];
+    let is_unit =
+        parts.iter().all(|part| part.bit_length() <= 1) && (base.is_real() || base.re.is_zero());
+    // The powers of 1, -1, i and -i repeat, however large the exponent.
+    let exponent = if is_unit { exponent.modulo(4.into()) } else { exponent };
+    let count = exponent.small()?.unsigned_abs();
+    let width = |part: &Integer| match part.small() {
+        Some(small) => (small.abs().max(1) as f64).log2(),
+        None => part.bit_length() as f64,
+    };
+    let bits = parts.iter().map(width).fold(0.5, f64::max);
+    if bits * count as f64 >= BIT_LIMIT as f64 {
+        return None;
+    }
+    Some(if count == 0 {
+        one
+    } else if base.is_real() {
+        let numerator = integer_power(base.re.numerator, count);
+        let power = Rational { numerator, denominator: integer_power(base.re.denominator, count) };
+        Complex { re: if exponent.is_negative() { power.reciprocal() } else { power }, ..one }
+    } else {
+        by_squaring(if exponent.is_negative() { one / base } else { base }, count)
+    })
+}
+
+fn real_power(base: Real, exponent: Real) -> Value {
+    let (x, y) = (base.to_f64(), exponent.to_f64());
+    let size = match base {
+        Real::Exact(exact) if !exact.is_zero() && !x.is_normal() => {
+            (log_of_magnitude(exact) * y).exp()
+        }
+        _ => x.abs().powf(y),
+    };
+    let is_odd = match exponent {
+        Real::Exact(exact) => exact.as_integer().map(Integer::is_odd),
+        Real::Inexact(_) => (y == y.trunc()).then_some(y.abs() % 2.0 == 1.0),
+    };
+    match is_odd {
+        Some(true) => Value::flonum(size.copysign(x)),
+        None if x < 0.0 && !y.is_nan() => Complex::polar(size, PI * y).value(),
+        _ => Value::flonum(size),
+    }
+}
+
+fn power(base: Value, exponent: Value) -> Outcome {
+    let (z, w) = (Number::of(base)?, Number::of(exponent)?);
+    let fail = |message| Failure::new(message, &[base, exponent]);
+    if let (Some(z), Some(w)) = (z.as_exact(), w.as_exact())
+        && z.is_zero()
+    {
+        let is_defined = w.is_zero() || w.re.compare(Rational::ZERO).is_gt();
+        return is_defined
+            .then(|| Value::fixnum(w.is_zero().into()))
+            .ok_or_else(|| fail("division by zero"));
+    }
+    if let (Some(z), Some(count)) = (z.as_exact(), Integer::of(exponent)) {
+        return Ok(exact_power(z, count).ok_or_else(|| fail("the result is too large"))?.value());
+    }
+    if let (Number::Real(x), Number::Real(y)) = (z, w) {
+        return Ok(real_power(x, y));
+    }
+    let (one, inexact) = (Complex { re: 1.0, im: 0.0 }, z.to_inexact());
+    Ok(match exponent.as_fixnum() {
+        Some(0) => one.value(),
+        Some(count @ 1..) => by_squaring(inexact, count as u64).value(),
+        Some(count) => (one / by_squaring(inexact, count.unsigned_abs())).value(),
+        None if inexact.re == 0.0 && inexact.im == 0.0 && w.to_inexact().re > 0.0 => {
+            Value::flonum(0.0)
+        }
+        None => cexp(w.to_inexact() * logarithm(z)).value(),
+    })
+}
+
+primitive! {
+    fn schc_sqrt(z) {
+        Ok(square_root(Number::of(z)?))
+    }
+
+    fn schc_integer_sqrt(value) {
+        let n = Integer::operand(value)?;
+        if n.is_negative() {
+            return Err(Failure::new("not a non-negative integer", &[value]));
+        }
+        Ok(integer_root(n).value())
+    }
+
+    fn schc_expt(base, exponent) {
+        power(base, exponent)
+    }
+}

@@ -1,0 +1,192 @@
+//! Ports. Every port is a buffer of bytes, with or without a file behind it; text is UTF-8.
+
+mod files;
+mod input;
+mod output;
+mod reading;
+mod writing;
+
+use std::cell::{RefCell, RefMut};
+use std::io;
+use std::rc::Rc;
+
+pub(crate) use input::Input;
+use output::Output;
+pub use output::flush_all;
+
+use crate::heap::foreign;
+use crate::primitive::{Failure, FailureKind, Outcome, primitive};
+use crate::value::Value;
+
+/// What a port carries.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Content {
+    Text,
+    Bytes,
+    /// The standard ports.
+    Either,
+}
+
+impl Content {
+    #[inline(always)]
+    fn allows(self, wanted: Content) -> bool {
+        self == wanted || self == Content::Either || wanted == Content::Either
+    }
+}
+
+enum Channel {
+    Input(RefCell<Input>),
+    /// Shared, so that a file can be flushed on the way out.
+    Output(Rc<RefCell<Output>>),
+}
+
+struct Port {
+    content: Content,
+    channel: Channel,
+}
+
+impl Port {
+    #[inline(always)]
+    fn of<'a>(value: Value) -> Outcome<&'a Port> {
+        value.as_foreign().ok_or_else(|| Failure::new("not a port", &[value]))
+    }
+
+    fn for_input(content: Content, input: Input) -> Value {
+        foreign::wrap(Port { content, channel: Channel::Input(RefCell::new(input)) })
+    }
+
+    fn for_output(content: Content, output: Rc<RefCell<Output>>) -> Value {
+        foreign::wrap(Port { content, channel: Channel::Output(output) })
+    }
+
+    fn is_open(&self) -> bool {
+        match &self.channel {
+            // A port is in use only while open, and an error message may describe it then.
+            Channel::Input(input) => input.try_borrow().map_or(true, |input| input.is_open),
+            Channel::Output(output) => output.try_borrow().map_or(true, |output| output.is_open()),
+        }
+    }
+
+    fn close(&self) -> Outcome {
+        match &self.channel {
+            Channel::Input(input) => input.borrow_mut().close(),
+            Channel::Output(output) => output.borrow_mut().close().map_err(write_failure)?,
+        }
+        Ok(Value::UNSPECIFIED)
+    }
+}
+
+/// The state of an open input port that carries `wanted`.
+#[inline(always)]
+fn input<'a>(port: Value, wanted: Content) -> Outcome<RefMut<'a, Input>> {
+    match port.as_foreign() {
+        Some(Port { content, channel: Channel::Input(input) })
+            if content.allows(wanted) && input.borrow().is_open =>
+        {
+            Ok(input.borrow_mut())
+        }
+        _ => Err(unsuitable(port, wanted, "input")),
+    }
+}
+
+/// The state of an open output port that carries `wanted`.
+#[inline(always)]
+fn output<'a>(port: Value, wanted: Content) -> Outcome<RefMut<'a, Output>> {
+    match port.as_foreign() {
+        Some(Port { content, channel: Channel::Output(output) })
+            if content.allows(wanted) && output.borrow().is_open() =>
+        {
+            Ok(output.borrow_mut())
+        }
+        _ => Err(unsuitable(port, wanted, "output")),
+    }
+}
+
+#[cold]
+fn unsuitable(port: Value, wanted: Content, direction: &str) -> Box<Failure> {
+    let article = match wanted {
+        _ if Port::of(port).is_ok_and(|port| !port.is_open()) => "an open",
+        Content::Text => "a textual",
+        Content::Bytes => "a binary",
+        Content::Either => "an",
+    };
+    Failure::new(format!("not {article} {direction} port"), &[port])
+}
+
+/// The system's words for an error, without its number.
+fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
+#[cold]
+fn file_failure(error: io::Error, irritants: &[Value]) -> Box<Failure> {
+    Failure::of_kind(FailureKind::File, reason(&error), irritants)
+}
+
+#[cold]
+fn write_failure(error: io::Error) -> Box<Failure> {
+    if error.kind() == io::ErrorKind::BrokenPipe {
+        // The reader has seen all that it wanted.
+        crate::fatal::exit(0);
+    }
+    file_failure(error, &[])
+}
+
+/// What stands between `#<` and `>` when a port is written.
+pub(crate) fn description(port: Value) -> &'static str {
+    match port.as_foreign() {
+        Some(Port { content: Content::Bytes, channel: Channel::Input(_) }) => "binary input port",
+        Some(Port { content: Content::Bytes, channel: Channel::Output(_) }) => "binary output port",
+        Some(Port { channel: Channel::Input(_), .. }) => "input port",
+        _ => "output port",
+    }
+}
+
+fn is_port_that(value: Value, test: impl FnOnce(&Port) -> bool) -> Outcome {
+    Ok(Value::boolean(value.as_foreign().is_some_and(test)))
+}
+
+primitive! {
+    fn schc_is_input_port(value) {
+        is_port_that(value, |port| matches!(port.channel, Channel::Input(_)))
+    }
+
+    fn schc_is_output_port(value) {
+        is_port_that(value, |port| matches!(port.channel, Channel::Output(_)))
+    }
+
+    fn schc_is_textual_port(value) {
+        is_port_that(value, |port| port.content.allows(Content::Text))
+    }
+
+    fn schc_is_binary_port(value) {
+        is_port_that(value, |port| port.content.allows(Content::Bytes))
+    }
+
+    fn schc_is_input_port_open(value) {
+        is_port_that(value, |port| matches!(port.channel, Channel::Input(_)) && port.is_open())
+    }
+
+    fn schc_is_output_port_open(value) {
+        is_port_that(value, |port| matches!(port.channel, Channel::Output(_)) && port.is_open())
+    }
+
+    fn schc_close_port(port) {
+        Port::of(port)?.close()
+    }
+
+    fn schc_close_input_port(value) {
+        match Port::of(value)? {
+            port @ Port { channel: Channel::Input(_), .. } => port.close(),
+            _ => Err(Failure::new("not an input port", &[value])),
+        }
+    }
+
+    fn schc_close_output_port(value) {
+        match Port::of(value)? {
+            port @ Port { channel: Channel::Output(_), .. } => port.close(),
+            _ => Err(Failure::new("not an output port", &[value])),
+        }
+    }
+}
