@@ -20,6 +20,7 @@ mod constant;
 mod graph;
 pub(crate) mod malformed;
 mod primitive;
+pub mod text;
 mod types;
 mod verify;
 

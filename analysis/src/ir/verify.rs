@@ -220,6 +220,9 @@ fn check_block(program: &Program, code: &Code, block: &Block) -> Checked {
         }
     });
     checked?;
+    for &var in block.params.iter().chain(block.steps.iter().map(|step| &step.var)) {
+        get(&code.vars, var, "variable")?;
+    }
     for step in &block.steps {
         get(&program.sites, step.site, "site")?;
         check_op(program, &step.op)?;
@@ -331,8 +334,7 @@ fn check_scope(program: &Program, code: &Code, graph: &Graph) -> Checked {
             (step.var, run_start)
         });
         for (var, visible_from) in block.params.iter().map(|&var| (var, 0)).chain(results) {
-            let earlier = get(&bindings, var, "variable")?;
-            require!(earlier.is_none(), "{} is bound twice", describe(var));
+            require!(bindings[var].is_none(), "{} is bound twice", describe(var));
             bindings[var] = Some((label, visible_from));
         }
     }
