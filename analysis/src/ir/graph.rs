@@ -133,7 +133,8 @@ impl Graph {
     /// A cycle with several entries is no natural loop, and is left out.
     pub fn loops(&self) -> Loops {
         let count = self.rank.len();
-        let mut loops = Loops { innermost: index_vec![None; count], outer: index_vec![None; count] };
+        let mut loops =
+            Loops { innermost: index_vec![None; count], outer: index_vec![None; count] };
         for &header in self.order.iter().rev() {
             let mut pending: Vec<Label> = (self.predecessors[header].iter().copied())
                 .filter(|&from| self.dominates(header, from))

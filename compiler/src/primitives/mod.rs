@@ -95,6 +95,21 @@ fn behaves(binding: &'static str, behaviour: Behaviour) -> Definition {
     Definition { binding, primitive, implementation: Implementation::Behaviour }
 }
 
+/// A row that returns its operand if that is one of `kinds`.
+fn checks(binding: &'static str, kinds: Kinds) -> Definition {
+    let mut row = behaves(binding, Behaviour::Identity);
+    (row.primitive.params, row.primitive.result) = (vec![kinds.into()], kinds.into());
+    row
+}
+
+/// For each named procedure, a row `%operand-of-NAME` that checks an operand in that name.
+macro_rules! operand_checks {
+    ($kinds:path: $($name:literal)*) => {
+        [$(super::checks(concat!("%operand-of-", $name), $kinds).shown_as($name)),*]
+    };
+}
+use operand_checks;
+
 /// A row that is pure and cannot fail on operands of the right kinds, until told otherwise.
 fn opaque(
     binding: &'static str,

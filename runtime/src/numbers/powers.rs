@@ -154,17 +154,27 @@ fn power(base: Value, exponent: Value) -> Outcome {
     })
 }
 
+fn natural(value: Value) -> Outcome<Integer> {
+    let natural = Integer::of(value).filter(|n| !n.is_negative());
+    natural.ok_or_else(|| Failure::new("not a non-negative integer", &[value]))
+}
+
 primitive! {
     fn schc_sqrt(z) {
         Ok(square_root(Number::of(z)?))
     }
 
     fn schc_integer_sqrt(value) {
-        let n = Integer::operand(value)?;
-        if n.is_negative() {
-            return Err(Failure::new("not a non-negative integer", &[value]));
+        Ok(integer_root(natural(value)?).value())
+    }
+
+    /// Powers of exact integers that are exact integers.
+    fn schc_natural_expt(base, exponent) {
+        let small = base.as_fixnum().zip(exponent.as_fixnum());
+        match small.and_then(|(base, count)| base.checked_pow(count.try_into().ok()?)) {
+            Some(result) => Ok(Integer::from(result).value()),
+            None => power(base, natural(exponent)?.value()),
         }
-        Ok(integer_root(n).value())
     }
 
     fn schc_expt(base, exponent) {

@@ -19,6 +19,10 @@ primitive! {
         sequence::make::<char>(length, fill)
     }
 
+    fn schc_char_to_string(character) {
+        Ok(Value::string(&[char::of(character)?]))
+    }
+
     fn schc_list_to_string(list) {
         sequence::from_list::<char>(list)
     }
