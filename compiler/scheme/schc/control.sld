@@ -4,7 +4,7 @@
   (export apply values call-with-values
           call-with-current-continuation call/cc dynamic-wind
           make-parameter parameterize
-          %run-outstanding-afters)
+          %variable->parameter %run-outstanding-afters)
   (begin
     (define-open-coded apply
       (case-lambda
@@ -31,30 +31,34 @@
     (define (%run-outstanding-afters)
       (travel-to! #f))
 
-    ;; Each parameter has a cell of its own, so the analysis keeps their values apart.
+    ;; What `parameterize` needs of a parameter. `exchange` stores a value and returns the old one.
     (define-record-type <cell>
-      (make-cell value converter)
+      (make-cell exchange converter)
       cell?
-      (value cell-value set-cell-value!)
+      (exchange cell-exchange)
       (converter cell-converter))
 
     ;; Passed to a parameter, this asks for its cell. No program can name it.
     (define (cell-request) #f)
 
-    (define (cell->parameter cell)
-      (case-lambda
-        (() (cell-value cell))
-        ((request)
-         (if (eq? request cell-request)
-             cell
-             (%fail "a parameter takes no arguments" request)))))
+    ;; Each parameter has a variable of its own, so the analysis keeps their values apart.
+    (define-syntax %variable->parameter
+      (syntax-rules ()
+        ((_ variable converter)
+         (case-lambda
+           (() variable)
+           ((request)
+            (if (eq? request cell-request)
+                (make-cell (lambda (new) (let ((old variable)) (set! variable new) old)) converter)
+                (%fail "a parameter takes no arguments" request)))))))
 
     (define make-parameter
       (case-lambda
-        ((value) (cell->parameter (make-cell value #f)))
+        ((value) (%variable->parameter value #f))
         ((value converter)
          (%check (procedure? converter) "make-parameter: not a procedure")
-         (cell->parameter (make-cell (converter value) converter)))))
+         (let ((converted (converter value)))
+           (%variable->parameter converted converter)))))
 
     ;; A thunk that exchanges the parameter's value with the other one, at first `value` converted.
     (define (make-swapper parameter value)
@@ -62,10 +66,7 @@
         (unless (cell? cell) (%fail "parameterize: not a parameter" parameter))
         (let* ((converter (cell-converter cell))
                (other (if converter (converter value) value)))
-          (lambda ()
-            (let ((current (cell-value cell)))
-              (set-cell-value! cell other)
-              (set! other current))))))
+          (lambda () (set! other ((cell-exchange cell) other))))))
 
     (define-syntax parameterize
       (syntax-rules ()

@@ -1,3 +1,3 @@
 (define-library (scheme inexact)
-  (import (schc primitives) (schc numbers))
+  (import (schc primitives) (schc inexact))
   (export acos asin atan cos exp finite? infinite? log nan? sin sqrt tan))
