@@ -6,3 +6,16 @@
 pub mod facts;
 #[doc(hidden)]
 pub mod ir;
+
+mod api;
+#[doc(hidden)]
+pub mod exact;
+mod interner;
+#[doc(hidden)]
+pub mod pushdown;
+#[doc(hidden)]
+pub mod query;
+
+pub use api::*;
+pub use exact::OverBudget;
+pub use ir::Malformed;

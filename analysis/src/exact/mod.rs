@@ -1,0 +1,120 @@
+//! The abstract machine of "Introspective Pushdown Analysis of Higher-Order Programs", with a store
+//! in each state.
+//!
+//! One machine, [`Cesk`], gives all four analyses. Its stack is the pushdown system's or lives in
+//! the store, it collects garbage or does not, and a [`Sensitivity`] chooses its addresses. The
+//! number of states is exponential in the worst case, so every run has a budget.
+//!
+//! | Paper | Here |
+//! |---|---|
+//! | Addresses, closures and their sets | `domain` |
+//! | The store, and abstract garbage collection | `store` |
+//! | Configurations, injection, and the system for [`crate::pushdown`] | `machine` |
+//! | The transition relation | `transition`, `call`, `primitive`, and `outside` for open programs |
+//!
+//! It departs from the paper to keep graphs small, and never at a loss of precision: a transition
+//! runs to the next call, return or jump; an environment holds only live variables; and a temporary
+//! has its value in the environment, unless a closure captures it.
+
+mod call;
+mod domain;
+mod drawing;
+mod findings;
+mod liveness;
+mod machine;
+mod outside;
+mod primitive;
+mod store;
+mod transition;
+
+use std::fmt;
+
+pub use drawing::{Arrow, ArrowKind, Drawing, Point};
+pub use machine::Cesk;
+
+use crate::facts::Facts;
+use crate::ir::Program;
+pub use crate::pushdown::Size;
+use crate::{Sensitivity, pushdown, query};
+
+/// A number of states that takes a few seconds at most to reach.
+pub const DEFAULT_BUDGET: usize = 100_000;
+
+/// Which of the paper's two techniques a run uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Machine {
+    pub is_pushdown: bool,
+    pub collects_garbage: bool,
+}
+
+/// An analysis that finished.
+#[derive(Debug)]
+pub struct Run {
+    pub facts: Facts,
+    pub size: Size,
+    pub drawing: Drawing,
+}
+
+/// An exact analysis stopped at its budget of states, and so says nothing about the program.
+///
+/// ```
+/// use analysis::{Analysis, Options, Program};
+///
+/// let program = Program::parse("(define (id x) x) (id 1) (id 2)")?;
+/// let options = Options::new(Analysis::ExactCfa).with_budget(3);
+/// let refusal = program.analyse(&options).unwrap_err();
+/// assert!(refusal.states > refusal.budget);
+/// # Ok::<(), analysis::Malformed>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OverBudget {
+    /// The budget that was too small.
+    pub budget: usize,
+    /// The states found so far. A very dense graph uses up the budget with fewer.
+    pub states: usize,
+    /// The edges found so far.
+    pub edges: usize,
+    /// A finished run would have no more singleton variables than this.
+    pub singleton_bound: usize,
+}
+
+impl fmt::Display for OverBudget {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "the exact analysis used up its budget of {} states", self.budget)
+    }
+}
+
+impl std::error::Error for OverBudget {}
+
+pub fn analyse(
+    program: &Program,
+    machine: Machine,
+    sensitivity: Sensitivity,
+    budget: usize,
+) -> Result<Run, OverBudget> {
+    analyse_with_progress(program, machine, sensitivity, budget, &mut |_| {})
+}
+
+/// Like [`analyse`], and reports the size of the graph every thousand states or so.
+pub fn analyse_with_progress(
+    program: &Program,
+    machine: Machine,
+    sensitivity: Sensitivity,
+    budget: usize,
+    progress: &mut dyn FnMut(Size),
+) -> Result<Run, OverBudget> {
+    let mut cesk = Cesk::new(program, machine, sensitivity);
+    let explored = pushdown::explore(&mut cesk, budget, progress);
+    let facts = cesk.findings.to_facts(program, &cesk.domain);
+    match explored {
+        Ok(graph) => Ok(Run { facts, size: graph.size(), drawing: Drawing::of(&cesk, &graph) }),
+        Err(Size { states, edges }) => {
+            // A variable that has no lambda yet may still get just one.
+            let variables = query::variables(program, &facts);
+            let singleton_bound =
+                variables.iter().filter(|var| var.flow.lambdas.len() <= 1).count();
+            Err(OverBudget { budget, states, edges, singleton_bound })
+        }
+    }
+}
