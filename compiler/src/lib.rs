@@ -1,3 +1,5 @@
 //! A whole-program Scheme compiler driven by pushdown control-flow analysis.
 
+pub mod diagnostic;
+pub mod front;
 pub mod primitives;

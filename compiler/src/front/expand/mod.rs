@@ -1,0 +1,139 @@
+//! The expander: forms to a [`Tree`].
+//!
+//! Hygiene is by renaming (Clinger and Rees, "Macros That Work"): see [`scope`]. The top level of
+//! each library and of the program is first scanned for its definitions, and their values are
+//! expanded afterwards, those of embedded libraries only once something refers to them.
+//!
+//! A fault is recorded where it is found and abandons the smallest enclosing expression, so one run
+//! reports many. Reaching a limit abandons everything.
+
+mod binding;
+mod body;
+mod conditional;
+mod expression;
+mod faults;
+mod features;
+mod files;
+mod import;
+mod keyword;
+mod library;
+mod module;
+mod quasiquote;
+mod record;
+mod rules;
+mod scope;
+mod suggest;
+
+use std::path::Path;
+
+use analysis::ir::{Constant, Position};
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+
+use self::body::Bodies;
+use self::faults::{Faults, Reported};
+use self::files::Files;
+use self::library::Libraries;
+use self::module::{Module, ModuleId, TopLevel};
+use self::rules::{Macro, MacroId};
+use self::scope::{Context, Renaming};
+use super::Options;
+use super::syntax::{Forms, Name, Syntax};
+use super::tree::{Expr, Kind, Operation, Source, Tree, Variable, VariableInfo};
+use crate::diagnostic::{Diagnostic, Sources};
+use crate::primitives;
+
+type Result<T> = std::result::Result<T, Reported>;
+
+/// A program without faults.
+pub struct Expanded {
+    pub tree: Tree,
+    pub forms: Forms,
+    /// The start of the program's own file.
+    pub start: Position,
+}
+
+pub fn expand_program(
+    path: &Path,
+    options: &Options,
+    sources: &mut Sources,
+) -> std::result::Result<Expanded, Vec<Diagnostic>> {
+    let mut expander = Expander::new(path, options, sources);
+    match expander.program(path) {
+        Ok(start) if expander.faults.is_empty() => {
+            Ok(Expanded { tree: expander.tree, forms: expander.forms, start })
+        }
+        _ => Err(expander.faults.into_sorted()),
+    }
+}
+
+struct Expander<'a> {
+    options: &'a Options,
+    sources: &'a mut Sources,
+    forms: Forms,
+    tree: Tree,
+    files: Files,
+    libraries: Libraries,
+    modules: IndexVec<ModuleId, Module>,
+    macros: IndexVec<MacroId, std::rc::Rc<Macro>>,
+    renamings: FxHashMap<Name, Renaming>,
+    context: Context,
+    bodies: Bodies,
+    top_level: TopLevel,
+    faults: Faults,
+}
+
+impl<'a> Expander<'a> {
+    fn new(program: &Path, options: &'a Options, sources: &'a mut Sources) -> Self {
+        let mut modules = IndexVec::new();
+        let context = Context::top_of(modules.push(Module::default()));
+        Expander {
+            options,
+            sources,
+            forms: Forms::default(),
+            tree: Tree::default(),
+            files: Files::new(program, options),
+            libraries: Libraries::default(),
+            modules,
+            macros: IndexVec::new(),
+            renamings: FxHashMap::default(),
+            context,
+            bodies: Bodies::default(),
+            top_level: TopLevel::default(),
+            faults: Faults::default(),
+        }
+    }
+
+    /// An expression at the position of the form `at`.
+    fn make(&mut self, kind: Kind, at: Syntax) -> Expr {
+        self.tree.exprs.push((kind, self.forms.position(at)))
+    }
+
+    fn constant(&mut self, constant: Constant, at: Syntax) -> Expr {
+        self.make(Kind::Constant(constant), at)
+    }
+
+    fn unspecified(&mut self, at: Syntax) -> Expr {
+        self.constant(Constant::Unspecified, at)
+    }
+
+    fn operation(&mut self, operation: Operation, operands: Vec<Expr>, at: Syntax) -> Expr {
+        self.make(Kind::Operation(operation, operands), at)
+    }
+
+    fn primitive(&mut self, binding: &str, operands: Vec<Expr>, at: Syntax) -> Expr {
+        let row = primitives::bound_to(binding).expect("the table has what the core forms need");
+        self.operation(Operation::Table(row), operands, at)
+    }
+
+    /// A variable that no identifier refers to yet.
+    fn variable(&mut self, name: Option<Name>, at: Syntax) -> Variable {
+        self.tree.variables.push(VariableInfo {
+            name,
+            position: self.forms.position(at),
+            is_assigned: false,
+            source: Source::Binding,
+            shadows: None,
+        })
+    }
+}

@@ -1,0 +1,192 @@
+//! Where variables live, and the forms that bind them.
+
+use analysis::ir::{Atom, BinderId, Constant, Global, GlobalId, Linkage, Op, Position, Var};
+
+use super::Lowerer;
+use super::expression::Sink;
+use super::operations::CellAction;
+use super::schedule::{Group, fixed_lambda, schedule};
+use crate::front::tree::{Expr, Item, Kind, Variable};
+
+#[derive(Clone, Copy)]
+pub enum Storage {
+    Atom(Atom),
+    /// A record of one field, whose type belongs to the variable.
+    Cell(Atom),
+    Global(GlobalId),
+}
+
+impl Lowerer<'_> {
+    /// A variable of an open-coded clause is not one of the source's.
+    pub(super) fn binder(&mut self, variable: Variable) -> Option<BinderId> {
+        let info = &self.tree.variables[variable];
+        let name = info.name.filter(|_| self.use_position.is_none())?;
+        Some(self.builder.binder(self.forms.spelling(name), info.position))
+    }
+
+    /// The binder for the first value of a variable. That of an assigned one is on its cell.
+    fn value_binder(&mut self, variable: Variable) -> Option<BinderId> {
+        if self.tree.variables[variable].is_assigned { None } else { self.binder(variable) }
+    }
+
+    pub(super) fn parameter(&mut self, variable: Variable) -> Var {
+        let binder = self.value_binder(variable);
+        self.builder.var(binder)
+    }
+
+    /// Gives a local variable its first value.
+    pub(super) fn initialise(&mut self, variable: Variable, value: Atom) {
+        self.storage[variable] = Some(match self.tree.variables[variable].is_assigned {
+            true => self.cell(variable, value),
+            false => Storage::Atom(value),
+        });
+    }
+
+    fn cell(&mut self, variable: Variable, content: Atom) -> Storage {
+        let (binder, at) = (self.binder(variable), self.tree.variables[variable].position);
+        let make = self.cell_operation(variable, CellAction::Make, &[content]);
+        let var = self.builder.var(binder);
+        Storage::Cell(self.bind(var, make, self.use_position.unwrap_or(at)))
+    }
+
+    pub(super) fn global(&mut self, variable: Variable) -> Storage {
+        let info = &self.tree.variables[variable];
+        let binder = self.builder.binder(self.spelling(info.name), info.position);
+        Storage::Global(self.builder.globals.push(Global { binder, linkage: Linkage::Private }))
+    }
+
+    fn load(&mut self, variable: Variable, storage: Storage, at: Position) -> Atom {
+        let op = match storage {
+            Storage::Atom(atom) => return atom,
+            Storage::Cell(cell) => self.cell_operation(variable, CellAction::Get, &[cell]),
+            Storage::Global(global) => Op::Global(global),
+        };
+        self.step(op, at)
+    }
+
+    pub(super) fn store(
+        &mut self,
+        variable: Variable,
+        storage: Storage,
+        value: Atom,
+        at: Position,
+    ) {
+        let op = match storage {
+            Storage::Atom(_) => unreachable!("what is written to has a cell or a global"),
+            Storage::Cell(cell) => self.cell_operation(variable, CellAction::Set, &[cell, value]),
+            Storage::Global(global) => Op::SetGlobal(global, value),
+        };
+        self.step(op, at);
+    }
+
+    fn may_be_undefined(&self, variable: Variable, user: Option<Item>) -> bool {
+        let Some((user, item)) = user.zip(self.tree.item_of(variable)) else { return false };
+        self.timings[item].is_checked && self.timings[user].may_precede(self.timings[item])
+    }
+
+    /// Fails if `variable` is a lambda whose definition has not run when the item `user` needs it.
+    pub(super) fn check_flag(&mut self, variable: Variable, user: Option<Item>, at: Position) {
+        if let Some(&flag) = self.flags.get(&variable)
+            && self.may_be_undefined(variable, user)
+        {
+            let flag = self.load(variable, flag, at);
+            self.check_defined(variable, flag, at);
+        }
+    }
+
+    /// The value of a variable, for code in the item `user` of the variable's body.
+    pub(super) fn read(&mut self, variable: Variable, user: Option<Item>, at: Position) -> Atom {
+        self.check_flag(variable, user, at);
+        let storage = self.storage_of(variable);
+        let value = self.load(variable, storage, at);
+        if !matches!(storage, Storage::Atom(_)) && self.may_be_undefined(variable, user) {
+            return self.check_defined(variable, value, at);
+        }
+        value
+    }
+
+    /// Evaluates the first value of a local variable.
+    fn named_value(&mut self, variable: Variable, value: Expr) -> Atom {
+        let binder = self.value_binder(variable);
+        self.value_for(binder, value)
+    }
+
+    /// All the values come before any cell, so that re-entering one makes fresh variables.
+    pub(super) fn lower_let(&mut self, bindings: &[(Variable, Expr)], body: Expr, sink: &mut Sink) {
+        let values: Vec<_> =
+            bindings.iter().map(|&(variable, value)| self.named_value(variable, value)).collect();
+        for (&(variable, _), value) in bindings.iter().zip(values) {
+            self.initialise(variable, value);
+        }
+        self.lower(body, sink);
+    }
+
+    pub(super) fn lower_body(&mut self, items: &[Item], sink: &mut Sink) {
+        let tree = self.tree;
+        let mut groups = schedule(tree, items, &mut self.timings).into_iter().peekable();
+        for &item in items {
+            self.prepare(item);
+        }
+        for (index, &item) in items.iter().enumerate() {
+            while let Some(group) = groups.next_if(|group| group.before <= index) {
+                self.bind_group(&group);
+            }
+            let value = tree.items[item].value.expect("a local item is always expanded");
+            let at = self.position(value);
+            match tree.items[item].variable {
+                None if index + 1 == items.len() => self.lower(value, sink),
+                None => self.effect(value),
+                Some(variable) if fixed_lambda(tree, item).is_some() => {
+                    self.raise_flag(variable, at)
+                }
+                Some(variable) if self.timings[item].is_needed_early => {
+                    let (value, cell) = (self.value(value), self.storage_of(variable));
+                    self.store(variable, cell, value, at);
+                }
+                Some(variable) => {
+                    let value = self.named_value(variable, value);
+                    self.initialise(variable, value);
+                }
+            }
+        }
+    }
+
+    /// Makes the cell or flag of a local item that is referred to before its definition.
+    fn prepare(&mut self, item: Item) {
+        let Some(variable) = self.tree.items[item].variable else { return };
+        let (timing, is_lambda) = (self.timings[item], fixed_lambda(self.tree, item).is_some());
+        if if is_lambda { timing.is_checked } else { timing.is_needed_early } {
+            let unassigned = self.builder.constant(Constant::Unassigned);
+            let cell = self.cell(variable, unassigned);
+            match is_lambda {
+                true => _ = self.flags.insert(variable, cell),
+                false => self.storage[variable] = Some(cell),
+            }
+        }
+    }
+
+    pub(super) fn raise_flag(&mut self, variable: Variable, at: Position) {
+        if let Some(&flag) = self.flags.get(&variable) {
+            let defined = self.builder.constant(Constant::Boolean(true));
+            self.store(variable, flag, defined, at);
+        }
+    }
+
+    fn bind_group(&mut self, group: &Group) {
+        let (mut bound, mut functions) = (Vec::new(), Vec::new());
+        for info in group.members.iter().map(|&item| &self.tree.items[item]) {
+            if let (Some(variable), Some(&Kind::Lambda(function))) =
+                (info.variable, info.value.map(|value| self.tree.kind(value)))
+            {
+                let var = self.parameter(variable);
+                self.storage[variable] = Some(Storage::Atom(var.into()));
+                bound.push((var, self.declare(function)));
+                functions.push(function);
+            }
+        }
+        self.builder.bind_lambdas(&bound);
+        for (function, (_, lambda)) in functions.into_iter().zip(bound) {
+            self.write_clauses(function, lambda);
+        }
+    }
+}
