@@ -4,93 +4,52 @@
 pub struct Decoded {
     /// What could not be decoded appears as U+FFFD.
     pub text: String,
-    pub fault: Option<Fault>,
+    /// What to say of such a place, if there is one.
+    pub complaint: Option<&'static str>,
 }
 
-/// The first place that could not be decoded.
-pub struct Fault {
-    pub line: u32,
-    pub column: u32,
-    pub message: String,
-}
-
-#[derive(Clone, Copy)]
-enum Order {
-    Little,
-    Big,
-}
+const NOT_UTF8: &str = "this is not UTF-8: the file may be in a legacy code page";
+const NOT_UTF16: &str = "the file starts as UTF-16, but is not UTF-16 here";
+const NOT_UTF32: &str = "the file starts as UTF-32, but is not UTF-32 here";
 
 /// Without a byte-order mark, zero bytes give a wide encoding away: source starts with ASCII.
 pub fn decode(bytes: &[u8]) -> Decoded {
-    let mut decoder = Decoder::default();
-    match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [1..=0x7f, 0, 0, 0, ..] => decoder.utf32(bytes, Order::Little),
-        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0x7f, ..] => decoder.utf32(bytes, Order::Big),
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => decoder.utf16(bytes, Order::Little),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => decoder.utf16(bytes, Order::Big),
-        _ => decoder.utf8(bytes),
-    }
-    Decoded { text: clean(&decoder.text), fault: decoder.fault }
-}
-
-/// Drops the byte-order mark and the end-of-file mark of DOS, and unifies line endings.
-fn clean(text: &str) -> String {
+    let Decoded { text, complaint } = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [1..=0x7f, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0x7f, ..] => utf32(bytes, u32::from_be_bytes),
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(bytes, u16::from_be_bytes),
+        _ => Decoded {
+            text: String::from_utf8_lossy(bytes).into(),
+            complaint: str::from_utf8(bytes).is_err().then_some(NOT_UTF8),
+        },
+    };
+    // The second is the end-of-file mark of DOS.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
+    Decoded { text: text.replace("\r\n", "\n").replace('\r', "\n"), complaint }
 }
 
-#[derive(Default)]
-struct Decoder {
-    text: String,
-    fault: Option<Fault>,
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Decoded {
+    let (units, rest) = bytes.as_chunks();
+    collect(char::decode_utf16(units.iter().copied().map(unit)).map(Result::ok), rest, NOT_UTF16)
 }
 
-impl Decoder {
-    fn utf8(&mut self, bytes: &[u8]) {
-        for chunk in bytes.utf8_chunks() {
-            self.text.push_str(chunk.valid());
-            if let [byte, ..] = chunk.invalid() {
-                self.fail(|| {
-                    format!("byte 0x{byte:02X} is not UTF-8: the file may be in a legacy code page")
-                });
-            }
-        }
-    }
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Decoded {
+    let (units, rest) = bytes.as_chunks();
+    collect(units.iter().copied().map(unit).map(char::from_u32), rest, NOT_UTF32)
+}
 
-    fn utf16(&mut self, bytes: &[u8], order: Order) {
-        let (units, rest) = bytes.as_chunks();
-        let units = units.iter().map(|&unit| match order {
-            Order::Little => u16::from_le_bytes(unit),
-            Order::Big => u16::from_be_bytes(unit),
-        });
-        self.wide(char::decode_utf16(units).map(Result::ok), rest, "UTF-16");
+fn collect(
+    characters: impl Iterator<Item = Option<char>>,
+    left_over: &[u8],
+    complaint: &'static str,
+) -> Decoded {
+    let mut decoded = Decoded { text: String::new(), complaint: None };
+    for character in characters.chain((!left_over.is_empty()).then_some(None)) {
+        decoded.text.push(character.unwrap_or_else(|| {
+            decoded.complaint = Some(complaint);
+            char::REPLACEMENT_CHARACTER
+        }));
     }
-
-    fn utf32(&mut self, bytes: &[u8], order: Order) {
-        let (units, rest) = bytes.as_chunks();
-        let units = units.iter().map(|&unit| match order {
-            Order::Little => u32::from_le_bytes(unit),
-            Order::Big => u32::from_be_bytes(unit),
-        });
-        self.wide(units.map(char::from_u32), rest, "UTF-32");
-    }
-
-    fn wide(&mut self, characters: impl Iterator<Item = Option<char>>, rest: &[u8], name: &str) {
-        for character in characters.chain((!rest.is_empty()).then_some(None)) {
-            match character {
-                Some(character) => self.text.push(character),
-                None => self.fail(|| format!("the file starts as {name}, but is not {name} here")),
-            }
-        }
-    }
-
-    fn fail(&mut self, message: impl FnOnce() -> String) {
-        self.text.push(char::REPLACEMENT_CHARACTER);
-        self.fault.get_or_insert_with(|| {
-            let so_far = clean(&self.text);
-            let line = so_far.lines().count() as u32;
-            let column = so_far.lines().next_back().map_or(1, |last| last.chars().count() as u32);
-            Fault { line, column, message: message() }
-        });
-    }
+    decoded
 }

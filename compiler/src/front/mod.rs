@@ -7,6 +7,8 @@ mod limits;
 mod lower;
 mod read;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use std::path::{Path, PathBuf};

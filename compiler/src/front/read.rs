@@ -17,8 +17,7 @@ pub fn read(
     mut case: Case,
     forms: &mut Forms,
 ) -> Result<Vec<Syntax>, Vec<Diagnostic>> {
-    let start = Position { file, line: 1, column: 1 };
-    let mut cursor = Cursor { rest: text.chars(), position: start, token_start: start };
+    let mut cursor = Cursor::new(text, file);
     let mut reader = Reader {
         forms,
         open: Vec::new(),
@@ -49,10 +48,30 @@ pub fn read(
     if reader.faults.is_empty() { Ok(reader.finished) } else { Err(reader.faults) }
 }
 
+/// The first U+FFFD outside the comments. In those, text that could not be decoded does no harm.
+pub fn first_undecoded(text: &str, file: FileId) -> Option<Position> {
+    let mut cursor = Cursor::new(text, file);
+    while cursor.undecoded.is_none() {
+        if next_token(&mut cursor, &mut Case::Sensitive) == Ok(Token::End) {
+            break;
+        }
+    }
+    cursor.undecoded
+}
+
 struct Cursor<'a> {
     rest: Chars<'a>,
     position: Position,
     token_start: Position,
+    /// The first U+FFFD of the current token.
+    undecoded: Option<Position>,
+}
+
+impl Cursor<'_> {
+    fn new(text: &str, file: FileId) -> Cursor<'_> {
+        let start = Position { file, line: 1, column: 1 };
+        Cursor { rest: text.chars(), position: start, token_start: start, undecoded: None }
+    }
 }
 
 impl Source for Cursor<'_> {
@@ -65,6 +84,8 @@ impl Source for Cursor<'_> {
         if character == '\n' {
             self.position.line += 1;
             self.position.column = 0;
+        } else if character == char::REPLACEMENT_CHARACTER {
+            self.undecoded.get_or_insert(self.position);
         }
         self.position.column += 1;
         Some(character)
@@ -72,6 +93,7 @@ impl Source for Cursor<'_> {
 
     fn mark(&mut self) {
         self.token_start = self.position;
+        self.undecoded = None;
     }
 }
 

@@ -117,13 +117,7 @@ impl Expander<'_> {
                 Keyword::LetSyntax | Keyword::LetrecSyntax => {
                     let is_recursive = keyword == Keyword::LetrecSyntax;
                     let home = if is_recursive { this.context.place() } else { outside };
-                    let bind = |this: &mut Self, (name, rules)| {
-                        this.transformer(name, rules, home).map(|binding| (name, binding))
-                    };
-                    let macros: Result<Vec<_>> = pairs.iter().map(|&it| bind(this, it)).collect();
-                    for (name, binding) in macros? {
-                        this.bind(name, binding)?;
-                    }
+                    this.bind_macros(&pairs, home)?;
                 }
                 Keyword::Let => this.let_layer(&pairs, &mut layers)?,
                 Keyword::LetValues => this.values_layers(&pairs, &mut layers)?,

@@ -163,7 +163,7 @@ impl Expander<'_> {
             Some(Binding::Keyword(DefineValues)) => self.define_values(form, entries)?,
             Some(Binding::Keyword(DefineRecordType)) => self.define_record_type(form, entries)?,
             Some(Binding::Keyword(DefineSyntax)) => match self.operands(DefineSyntax, form)?[..] {
-                [keyword, rules] => self.bind_macro(keyword, rules, self.context.place())?,
+                [keyword, rules] => self.bind_macros(&[(keyword, rules)], self.context.place())?,
                 _ => return Err(self.malformed(DefineSyntax, form)),
             },
             Some(Binding::Keyword(DefineUnavailable)) => {

@@ -14,7 +14,7 @@ use crate::diagnostic::Diagnostic;
 use crate::front::Options;
 use crate::front::decode::{Decoded, decode};
 use crate::front::limits::MAX_FILE_BYTES;
-use crate::front::read::read;
+use crate::front::read::{first_undecoded, read};
 use crate::front::syntax::Syntax;
 
 pub static EMBEDDED: Dir = include_dir!("$CARGO_MANIFEST_DIR/scheme");
@@ -126,7 +126,7 @@ impl Expander<'_> {
         wanted_by: Option<Syntax>,
     ) -> std::result::Result<(FileId, Vec<Syntax>), Vec<Diagnostic>> {
         let name = location.path().display().to_string();
-        let Decoded { text, fault } = decode(&location.bytes().map_err(|error| {
+        let Decoded { text, complaint } = decode(&location.bytes().map_err(|error| {
             let position = wanted_by.map(|form| self.forms.position(form));
             vec![Diagnostic::error(position, format!("cannot read {name}: {error}"))]
         })?);
@@ -135,15 +135,16 @@ impl Expander<'_> {
         let identity = location.identity();
         self.files.opened.insert(file, Opened { location, identity, included_by: None });
         let text = self.sources.text(file);
-        let size_before = self.forms.count();
-        let forms = read(text, file, case, &mut self.forms);
-        if let Some(fault) = fault {
-            let position = Position { file, line: fault.line, column: fault.column };
-            let error = Diagnostic::error(position, fault.message);
+        if let Some(complaint) = complaint
+            && let Some(position) = first_undecoded(text, file)
+        {
+            let error = Diagnostic::error(position, complaint);
             return Err(vec![error.with_help("save the file as UTF-8")]);
         }
+        let size_before = self.forms.count();
+        let forms = read(text, file, case, &mut self.forms)?;
         self.faults.source_size += self.forms.count() - size_before;
-        Ok((file, forms?))
+        Ok((file, forms))
     }
 
     /// The forms of the files that an `include` of any kind names.

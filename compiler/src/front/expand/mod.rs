@@ -137,3 +137,29 @@ impl<'a> Expander<'a> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::front::syntax::{Datum, Origin};
+
+    /// A build expands only what it reaches, so nothing else would find a fault in the rest.
+    #[test]
+    fn every_embedded_definition_expands() {
+        let empty = tempfile::NamedTempFile::new().unwrap();
+        let (options, mut sources) = (Options::new(), Sources::new());
+        let mut expander = Expander::new(empty.path(), &options, &mut sources);
+        let position = expander.program(empty.path()).unwrap();
+        let at = expander.forms.add(Datum::Null, Origin { position, made_by: None });
+        for name in library::standard_libraries() {
+            let _ = expander.embedded_library(&name, at);
+        }
+        let _ = expander.import_default(at);
+        expander.tree.top_level.iter().for_each(|&item| expander.top_level.want(item));
+        expander.expand_wanted();
+        assert!(expander.tree.top_level.len() > 500);
+        let faults = expander.faults.into_sorted();
+        let messages: String = faults.iter().map(|fault| sources.render(fault, false)).collect();
+        assert!(faults.is_empty(), "{messages}");
+    }
+}

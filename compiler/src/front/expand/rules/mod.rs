@@ -42,19 +42,17 @@ struct Notation {
 const SHOWN_PATTERNS: usize = 4;
 
 impl Expander<'_> {
-    /// Binds `keyword` to the macro that `rules` defines at `home`.
-    pub(super) fn bind_macro(&mut self, keyword: Syntax, rules: Syntax, home: Place) -> Result<()> {
-        let binding = self.transformer(keyword, rules, home).unwrap_or(Binding::Broken);
-        self.bind(keyword, binding)
+    /// Binds each keyword to the macro that the form beside it defines at `home`.
+    pub(super) fn bind_macros(&mut self, pairs: &[(Syntax, Syntax)], home: Place) -> Result<()> {
+        let each = pairs.iter().map(|&(keyword, rules)| {
+            (keyword, self.transformer(keyword, rules, home).unwrap_or(Binding::Broken))
+        });
+        let macros: Vec<_> = each.collect();
+        macros.into_iter().try_for_each(|(keyword, binding)| self.bind(keyword, binding))
     }
 
     /// `form` is a `syntax-rules`, a macro use that gives one, or the keyword of another macro.
-    pub(super) fn transformer(
-        &mut self,
-        keyword: Syntax,
-        mut form: Syntax,
-        home: Place,
-    ) -> Result<Binding> {
+    fn transformer(&mut self, keyword: Syntax, mut form: Syntax, home: Place) -> Result<Binding> {
         loop {
             if let Some(same @ (Binding::Macro(_) | Binding::Keyword(_))) = self.binding_of(form) {
                 return Ok(same);
