@@ -9,6 +9,8 @@ pub mod ir;
 
 mod api;
 #[doc(hidden)]
+pub mod concrete;
+#[doc(hidden)]
 pub mod exact;
 mod interner;
 #[doc(hidden)]

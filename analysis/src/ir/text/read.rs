@@ -102,7 +102,8 @@ impl<'a> Node<'a> {
     pub fn line_and_column(self) -> Option<(u32, u32)> {
         let Node::Spanned(datum) = self else { return None };
         let start = datum.span().start();
-        Some((start.line() as u32, start.column() as u32 + 1))
+        // The stream reader has looked at the first byte by then, so its columns count from 1.
+        Some((start.line() as u32, start.column() as u32))
     }
 
     /// The items of a list, and what follows its dot.

@@ -1,0 +1,174 @@
+//! What the exact machines find, and what they must not conclude.
+
+use analysis::exact::{self, Machine};
+use analysis::facts::Facts;
+use analysis::ir::{Kinds, Program};
+use analysis::{Analysis, Sensitivity, concrete, query};
+
+use crate::{all_facts, machines, parse};
+
+const BUDGET: usize = 20_000;
+
+const PAPER: &str = "
+(define (id x) x)
+(define (f n) (if (<= n 1) 1 (* n (f (- n 1)))))
+(define (g n) (if (<= n 1) 1 (+ (* n n) (g (- n 1)))))
+(print (+ ((id f) 3)
+          ((id g) 4)))";
+
+fn fused() -> Machine {
+    Analysis::ExactPdcfaGc.machine().unwrap()
+}
+
+fn variable(program: &Program, facts: &Facts, name: &str) -> query::Variable {
+    let mut variables = query::variables(program, facts).into_iter();
+    variables.find(|variable| program.binders[variable.binder].name == name).unwrap()
+}
+
+fn singletons(text: &str, analysis: Analysis, sensitivity: Sensitivity) -> Vec<String> {
+    let program = parse(text);
+    let run = exact::analyse(&program, analysis.machine().unwrap(), sensitivity, BUDGET).unwrap();
+    let variables = query::singleton_variables(&program, &run.facts);
+    variables.iter().map(|variable| program.binders[variable.binder].name.clone()).collect()
+}
+
+#[test]
+fn each_technique_shrinks_the_graph_of_the_papers_example() {
+    let program = parse(PAPER);
+    let runs: Vec<_> = machines()
+        .map(|machine| exact::analyse(&program, machine, Sensitivity::default(), BUDGET).unwrap())
+        .collect();
+    let [neither, collecting, pushdown, both] = [0, 1, 2, 3].map(|index| runs[index].size.states);
+    assert!(neither > collecting.max(pushdown) && both <= collecting.min(pushdown));
+    let callees = |run: &exact::Run| -> Vec<usize> {
+        let sites = query::call_sites(&program, &run.facts);
+        let outer = sites.iter().filter(|site| site.position.column == 11);
+        outer.map(|site| site.callees.lambdas.len()).collect()
+    };
+    assert_eq!(runs.iter().map(callees).collect::<Vec<_>>(), [[2, 2], [1, 1], [1, 2], [1, 1]]);
+}
+
+#[test]
+fn longer_histories_keep_more_apart() {
+    let text = "
+        (define (id x) x)
+        (define (wrap y) (let ((z (id y))) z))
+        (let* ((a (id (lambda () 1))) (b (id (lambda () 2)))
+               (c (wrap (lambda () 3))) (d (wrap (lambda () 4))))
+          0)";
+    let found = |sensitivity| singletons(text, Analysis::ExactPdcfa, sensitivity)[2..].join(" ");
+    assert_eq!(found(Sensitivity::CallSites(0)), "a");
+    assert_eq!(found(Sensitivity::CallSites(1)), "a b c");
+    assert_eq!(found(Sensitivity::CallSites(2)), "a b c d");
+}
+
+#[test]
+fn polymorphic_splitting_splits_only_named_lambdas() {
+    let found = |identity: &str| {
+        let text =
+            format!("(let* ((id {identity}) (a (id (lambda () 1))) (b (id (lambda () 2)))) 0)");
+        singletons(&text, Analysis::ExactPdcfa, Sensitivity::Polymorphic).join(" ")
+    };
+    assert_eq!(found("(lambda (x) x)"), "id a b");
+    assert_eq!(found("(car (cons (lambda (x) x) 0))"), "id a");
+}
+
+/// In each program, collecting or forgetting the wrong thing loses the call that returns `ok`.
+#[test]
+fn traps_for_collection_are_avoided() {
+    let programs = [
+        // A root far down the stack, under a state that was first reached without it.
+        "(define (id x) x) (define (deep y) (let ((z (id y))) z))
+         (define (use f) (deep 0) (f)) (deep 0) (use (lambda () 'ok))",
+        // Values that only data holds.
+        "(define (id x) x) (define (keep f) (vector (cons 0 (lambda () (f)))))
+         (let ((v (keep (lambda () 'ok)))) (id 0) ((cdr (vector-ref v 0))))",
+        // A frame that only a continuation holds.
+        "(define k #f) (define (mark) (set! k (continuation)) #f)
+         (define (body f) (if (mark) (f) #f))
+         (let ((r (body (lambda () 'ok)))) (if r r (throw k #t)))",
+        // A callee's write, to a literal.
+        "(define (cell) '(0)) (define (fill!) (set-car! (cell) (lambda () 'ok))) (fill!) ((car (cell)))",
+        // An irritant that reaches the handler.
+        "(define exit (continuation)) (on-failure (lambda (k m irritants) (throw exit ((car irritants)))))
+         (car (lambda () 'ok))",
+        // Equal abstract values that are different objects.
+        "(define (new) (cons 0 0)) (if (eq? (new) (new)) 'same ((lambda () 'ok)))",
+    ];
+    for text in programs {
+        let program = parse(text);
+        let trace = concrete::run(&program, 1_000);
+        assert_eq!(trace.outcome, concrete::Outcome::Returned("ok".to_owned()), "{text}");
+        for (name, facts) in all_facts(&program, BUDGET) {
+            assert_eq!(trace.check(&facts), Ok(()), "{name} on {text}");
+        }
+    }
+}
+
+#[test]
+fn unknown_code_may_call_and_change_only_what_escapes() {
+    let program = parse(
+        "(import register) (export api)
+         (define (api request) (lambda (inner) inner))
+         (define (private p) p)
+         (let ((shared (cons (lambda (event) event) 0)) (kept (cons 1 2)))
+           (let* ((reply (register shared)) (changed (cdr shared)) (same (cdr kept)))
+             (private 1)))",
+    );
+    for (name, facts) in all_facts(&program, BUDGET) {
+        let flow = |variable_name| variable(&program, &facts, variable_name).flow;
+        for exposed in ["request", "inner", "event", "reply", "changed"] {
+            assert!(flow(exposed).has_unknown_procedure, "{name}: {exposed}");
+            assert!(flow(exposed).ty.kinds().contains(Kinds::DATUM), "{name}: {exposed}");
+        }
+        assert_eq!(flow("p").ty.kinds(), Kinds::FIXNUM, "{name}");
+        assert_eq!(flow("same").ty.kinds(), Kinds::FIXNUM, "{name}");
+    }
+}
+
+#[test]
+fn a_run_over_budget_reports_how_far_it_got() {
+    let levels =
+        (0..12).rev().fold("(lambda () (vector x0 x3 x6 x9 x11))".to_owned(), |inner, i| {
+            format!("((lambda (f) (f (lambda () 1)) (f (lambda () 2))) (lambda (x{i}) {inner}))")
+        });
+    let program = parse(&levels);
+    let mut reports = Vec::new();
+    let plain = Analysis::ExactCfa.machine().unwrap();
+    let refusal = exact::analyse_with_progress(
+        &program,
+        plain,
+        Sensitivity::CallSites(1),
+        5_000,
+        &mut |size| reports.push(size.states),
+    )
+    .unwrap_err();
+    assert!((5_001..5_100).contains(&refusal.states) && refusal.edges >= 5_000);
+    assert!(reports.len() >= 2 && reports.is_sorted());
+    assert_eq!(refusal.to_string(), "the exact analysis used up its budget of 5000 states");
+}
+
+#[test]
+fn names_stay_text_in_a_drawing() {
+    let mut program = parse("(define (f) 1) (+ (f) 1)");
+    program.lambdas[1].name = "a\"b\\N&lt;\n".to_owned();
+    let run = exact::analyse(&program, fused(), Sensitivity::default(), BUDGET).unwrap();
+    expect_test::expect![[r#"
+        digraph states {
+          node [shape=box, style=rounded];
+          s0 [label="start"];
+          s1 [label="top level 1:19"];
+          s2 [label="a\"b\\N&amp;lt;� 1:13"];
+          s3 [label="return"];
+          s4 [label="top level 1:16"];
+          s5 [label="return"];
+          s0 -> s1;
+          s1 -> s2 [label="push 1:19", color=blue];
+          s2 -> s3;
+          s3 -> s4 [label="pop 1:19", color=red, arrowhead=empty];
+          s1 -> s4 [label="summary", color=gray, style=dashed];
+          s4 -> s5;
+        }
+    "#]]
+    .assert_eq(&run.drawing.to_dot());
+}
