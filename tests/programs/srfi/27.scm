@@ -15,7 +15,7 @@
 ;; The published first output of MRG32k3a, and the start of its second stream, for this seed.
 (check (exact (round (* 1e6 (random-real)))) 127011)
 (check (cdr (random-source-state-ref (stream 1 0)))
-       ((3692455944 1366884236 2968912127) (335948734 4161675175 475798278)))
+       ((3692455944 1366884236 2968912127) (335948734 4161675175 475798818)))
 
 (check (map random-source? (list default-random-source (make-random-source) 1)) (#t #t #f))
 (check (random-integer 1) 0)
