@@ -14,11 +14,13 @@ pub(super) struct Caller {
     call: Option<(ContextId, Place, SiteId)>,
     /// `None` for a tail call.
     waiter: Option<Waiter>,
+    /// Where the finite-state machine keeps the frame.
+    frames: Address,
 }
 
 impl Caller {
     pub fn root(waiter: Option<Waiter>) -> Caller {
-        Caller { call: None, waiter }
+        Caller { call: None, waiter, frames: Address::Frames(None, HistoryId::EMPTY) }
     }
 }
 
@@ -58,7 +60,8 @@ impl Cesk<'_> {
             self.trim(&mut activation, after(place));
             Waiter::Step(context, place, self.domain.environments.intern(activation.environment))
         });
-        let caller = Caller { call: Some((context, place, site)), waiter };
+        let frames = Address::Frames(Some((self.findings.code(context), place)), world.history);
+        let caller = Caller { call: Some((context, place, site)), waiter, frames };
         match call.callee {
             Callee::Direct(code) => {
                 let history = self.tick(&world, caller, code);
@@ -91,7 +94,7 @@ impl Cesk<'_> {
         let passed: Vec<SetId> = ways.into_iter().flat_map(|way| way.sets).collect();
         if is_unknown {
             let passed = self.domain.join_all(&passed);
-            self.transfer(world.clone(), caller, None, |this, world| this.leaving(world, passed));
+            self.transfer(world.clone(), caller, |this, world| this.leaving(world, passed));
         }
         if can_fail {
             self.fail(world, &[&[operator], &args[..], &passed[..]].concat());
@@ -165,7 +168,7 @@ impl Cesk<'_> {
         };
         let bindings: Vec<_> =
             self.program.codes[code].params().iter().copied().zip(args).collect();
-        self.transfer(world, caller, Some(code), |this, world| {
+        self.transfer(world, caller, |this, world| {
             let activation = Activation { context, environment: Environment::new() };
             this.arrive(world, activation, Place { block: Code::START, step: 0 }, &bindings)
         });
@@ -177,7 +180,6 @@ impl Cesk<'_> {
         &mut self,
         mut world: World,
         caller: Caller,
-        callee: Option<CodeId>,
         land: impl FnOnce(&mut Self, World) -> <Self as System>::State,
     ) {
         let frame = (caller.waiter)
@@ -190,8 +192,7 @@ impl Cesk<'_> {
             }
             Some(frame) => {
                 let frames = self.domain.only(Item::Frame(frame));
-                let address = Address::Frames(callee, world.history);
-                world.top = Some(world.store.join(&mut self.domain, address, frames));
+                world.top = Some(world.store.join(&mut self.domain, caller.frames, frames));
                 Move::Stay(land(self, world))
             }
         };

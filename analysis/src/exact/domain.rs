@@ -35,8 +35,8 @@ pub enum Address {
     Variable(CodeId, Var, HistoryId),
     Field(ObjectId, u32),
     Global(GlobalId),
-    /// In the finite-state machine: the frames that wait for a code, or for unknown code.
-    Frames(Option<CodeId>, HistoryId),
+    /// In the finite-state machine: the frames that wait at a call, or outside the program.
+    Frames(Option<(CodeId, Place)>, HistoryId),
     /// The values that unknown code has.
     Escaped,
     /// The roots of the stacks that unknown code may return to.

@@ -16,7 +16,7 @@ mod variables;
 
 use std::collections::VecDeque;
 
-use analysis::ir::{Atom, Builder, Constant, LambdaId, Op, Position, Program, Role, Var};
+use analysis::ir::{Atom, BinderId, Builder, Constant, LambdaId, Op, Position, Program, Role, Var};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
@@ -40,6 +40,7 @@ pub fn lower(Expanded { tree, forms, start }: &Expanded, sources: &Sources) -> P
         builder,
         storage: index_vec![None; tree.variables.len()],
         flags: FxHashMap::default(),
+        content_binders: FxHashMap::default(),
         timings: index_vec![Timing::default(); tree.items.len()],
         unwritten: VecDeque::new(),
         open_clauses: Vec::new(),
@@ -60,6 +61,8 @@ struct Lowerer<'a> {
     storage: IndexVec<Variable, Option<Storage>>,
     /// For a lambda that may be used before its definition, what says whether that has run.
     flags: FxHashMap<Variable, Storage>,
+    /// The one binder of each variable that lives in a cell.
+    content_binders: FxHashMap<Variable, BinderId>,
     timings: IndexVec<Item, Timing>,
     /// Top-level lambdas that have been declared and await their clauses.
     unwritten: VecDeque<(Function, LambdaId)>,

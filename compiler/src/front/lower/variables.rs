@@ -24,7 +24,7 @@ impl Lowerer<'_> {
         Some(self.builder.binder(self.forms.spelling(name), info.position))
     }
 
-    /// The binder for the first value of a variable. That of an assigned one is on its cell.
+    /// The binder for the first value of a variable. An assigned one uses [`Self::content`].
     fn value_binder(&mut self, variable: Variable) -> Option<BinderId> {
         if self.tree.variables[variable].is_assigned { None } else { self.binder(variable) }
     }
@@ -37,16 +37,28 @@ impl Lowerer<'_> {
     /// Gives a local variable its first value.
     pub(super) fn initialise(&mut self, variable: Variable, value: Atom) {
         self.storage[variable] = Some(match self.tree.variables[variable].is_assigned {
-            true => self.cell(variable, value),
+            true => {
+                let content = self.content(variable, value);
+                self.cell(variable, content)
+            }
             false => Storage::Atom(value),
         });
     }
 
     fn cell(&mut self, variable: Variable, content: Atom) -> Storage {
-        let (binder, at) = (self.binder(variable), self.tree.variables[variable].position);
+        let at = self.use_position.unwrap_or(self.tree.variables[variable].position);
         let make = self.cell_operation(variable, CellAction::Make, &[content]);
-        let var = self.builder.var(binder);
-        Storage::Cell(self.bind(var, make, self.use_position.unwrap_or(at)))
+        Storage::Cell(self.step(make, at))
+    }
+
+    /// A copy of `value` on its way into a cell. It carries the binder, so that the flow set of the
+    /// variable is that of its values and not that of its cell.
+    fn content(&mut self, variable: Variable, value: Atom) -> Atom {
+        let known = self.content_binders.get(&variable).copied();
+        let Some(binder) = known.or_else(|| self.binder(variable)) else { return value };
+        self.content_binders.insert(variable, binder);
+        let var = self.builder.var(Some(binder));
+        self.bind(var, Op::Copy(value), self.tree.variables[variable].position)
     }
 
     pub(super) fn global(&mut self, variable: Variable) -> Storage {
@@ -73,7 +85,11 @@ impl Lowerer<'_> {
     ) {
         let op = match storage {
             Storage::Atom(_) => unreachable!("what is written to has a cell or a global"),
-            Storage::Cell(cell) => self.cell_operation(variable, CellAction::Set, &[cell, value]),
+            Storage::Cell(cell) => {
+                let is_flag = self.flags.contains_key(&variable);
+                let value = if is_flag { value } else { self.content(variable, value) };
+                self.cell_operation(variable, CellAction::Set, &[cell, value])
+            }
             Storage::Global(global) => Op::SetGlobal(global, value),
         };
         self.step(op, at);
