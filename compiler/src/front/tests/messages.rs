@@ -316,7 +316,7 @@ fn faults_in_libraries() {
     check(
         &library("c", "(define x 1)"),
         expect![[r#"
-        main.scm:1:44: error: not a library declaration
+        main.scm:1:44: error: (define x 1) is not a library declaration
         = help: definitions and expressions go inside (begin ...)
     "#]],
     );

@@ -1,0 +1,18 @@
+;; What R7RS leaves undefined, and existing programs rely on.
+(import (scheme base))
+(define (show . values) (write values) (newline))
+(import (scheme write))
+
+(define (assoc key table) 'hidden)
+(show (assoc 1 '()))
+(define ((adder a) b) (+ a b))
+(show ((adder 1) 2))
+(when (pair? '(1))
+  (define local 4)
+  (show local))
+(define-syntax whenever when)
+(show (whenever #t 5))
+(define-syntax spread (syntax-rules () ((_ (key value ...) ...) '(((key value) ...) ...))))
+(show (spread (a 1 2) (b 3)))
+(define-record-type pair-of make-pair-of #f left (right right-of))
+(show (right-of (make-pair-of 1 2)))

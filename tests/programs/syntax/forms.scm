@@ -1,0 +1,42 @@
+(import (scheme base) (scheme case-lambda) (scheme write))
+(define (show . values) (write values) (newline))
+(define (same x) x)
+
+(show (and) (and 1) (and 1 #f 2) (and 1 2) (or) (or #f 2) (or #f #f) (not (or #f (and 1 #f))))
+(define (table a b c)
+  (list (if (and a (not b)) 1 0) (if (not (or a (and b c))) 1 0) (if (if a b (not c)) 1 0)))
+(show (table #t #f #f) (table #f #t #t) (table #f #f #f) (table #t #t #f))
+(show (cond ((same #f) 1) ((same 2))) (cond ((assv 2 '((2 . b))) => cdr) (else 'no)))
+(define (kind x)
+  (case x ((1 2) 'small) ((a #\a 2.5) => list) (() 'never) (else => vector)))
+(show (kind 2) (kind 'a) (kind 2.5) (kind 3) (when (same 1) 1 2) (unless (same #f) 3))
+
+(let ((x 1))
+  (show (let ((x 2) (y x)) y) (let* ((x 2) (x (+ x 1))) x) (let x ((y x)) y)))
+(show (letrec ((even? (lambda (n) (or (= n 0) (odd? (- n 1)))))
+               (odd? (lambda (n) (and (> n 0) (even? (- n 1))))))
+        (even? 10)))
+(show (do ((i 0 (+ i 1)) (fixed 'f) (thunks '() (cons (lambda () i) thunks)))
+          ((= i 3) (cons fixed (map (lambda (thunk) (thunk)) thunks)))))
+
+(let ((a 'outer))
+  (show (let-values (((a b) (values 1 2)) ((c) (values a)) ((d . e) (values 3 4)) (f (values))
+                     (() (values)))
+          (list a b c d e f))
+        (let*-values (((a b) (values 1 2)) ((c) (values a))) c)))
+(define-values (p q . r) (values 1 2 3 4))
+(let ()
+  (define-values all (values p q))
+  (define-values () (values))
+  (show all r))
+
+(define count-of
+  (case-lambda (() 'none) ((a) 'one) ((a . rest) rest)))
+(show (count-of) (count-of 1) (count-of 1 2 3) ((lambda all all) 1 2) (apply count-of 1 '(2)))
+
+(let ((x 1) (xs '(2 3)))
+  (show `(a ,x ,@xs b ,@xs) `(,@xs . ,x) `#(,x ,@xs) `(,@'()) `((,x) . tail) `,x `#(a))
+  (show (equal? `(1 `(2 ,(3 ,x ,@xs) ,,x)) '(1 `(2 ,(3 1 2 3) ,1)))))
+
+(show (cond-expand ((and r7rs (not no-such-feature) (library (scheme base))) 'yes) (else 'no))
+      (cond-expand ((or no-such-feature (library (no such library))) 'yes) (else 'no)))

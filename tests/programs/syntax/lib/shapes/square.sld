@@ -1,0 +1,6 @@
+(define-library (shapes square)
+  (include-library-declarations "square-exports.scm")
+  (import (scheme base) (shapes tally))
+  (cond-expand (metric (begin (define unit 'metre)))
+               (else (begin (define unit 'foot))))
+  (begin (define (area side) (count!) (square side))))

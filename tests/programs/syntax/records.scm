@@ -1,0 +1,22 @@
+(import (scheme base) (scheme write))
+(define (show . values) (write values) (newline))
+(define (fails? thunk) (guard (e (#t #t)) (thunk) #f))
+
+(define-record-type <point> (point y x) point? (x point-x set-point-x!) (y point-y) (tag tag set-tag!))
+(define-record-type other (other) other?)
+(let ((p (point 1 2)))
+  (set-point-x! p (* 10 (point-x p)))
+  (set-tag! p 'tagged)
+  (show (point-x p) (point-y p) (tag p) (map point? (list p (other) (vector 1 2) 3))))
+(show (map point-y (map point '(1 2) '(3 4))) (eq? point-x point-x))
+(show (fails? (lambda () (point-x (other)))) (fails? (lambda () (point 1))))
+
+;; Each run of a definition makes a new type.
+(define (new-type)
+  (define-record-type cell (cell content) cell? (content get put!))
+  (values cell cell? get put!))
+(let-values (((cell-a a? get-a put-a!) (new-type)) ((cell-b b? get-b put-b!) (new-type)))
+  (let ((a (cell-a 1)))
+    (put-a! a 2)
+    (show (a? a) (b? a) (a? 0) (get-a a))
+    (show (fails? (lambda () (get-b a))) (fails? (lambda () (put-b! a 3))) (get-a a))))

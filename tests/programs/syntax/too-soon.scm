@@ -1,0 +1,21 @@
+;; Using a variable before its definition has run is an error that a handler can catch.
+(import (scheme base) (scheme write))
+(define (try thunk)
+  (write (guard (e ((error-object? e) 'error)) (thunk)))
+  (newline))
+
+(try (lambda () (define a b) (define b 1) a))
+(try (lambda () (define (get) b) (define a (get)) (define b 1) a))
+(try (lambda () (define a (later)) (define (later) 1) a))
+(try (lambda () (letrec ((a (list a))) a)))
+(try (lambda () (define a (make 1)) (define-record-type box (make x) box? (x unbox)) 'made))
+(try (lambda () (define ones (cons 1 (lambda () ones))) (car ((cdr ones)))))
+(try (lambda () (define a (list (lambda () (later)))) (define (later) 2) ((car a))))
+
+(define (get-setting) setting)
+(try get-setting)
+(try (lambda () (helper)))
+(define setting 3)
+(define (helper) 4)
+(try get-setting)
+(try (lambda () (helper)))
