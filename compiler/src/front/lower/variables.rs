@@ -97,7 +97,9 @@ impl Lowerer<'_> {
 
     fn may_be_undefined(&self, variable: Variable, user: Option<Item>) -> bool {
         let Some((user, item)) = user.zip(self.tree.item_of(variable)) else { return false };
-        self.timings[item].is_checked && self.timings[user].may_precede(self.timings[item])
+        self.timings[item].is_checked
+            && self.timings[user].may_precede(self.timings[item])
+            && self.tree.variables[variable].shadows.is_none()
     }
 
     /// Fails if `variable` is a lambda whose definition has not run when the item `user` needs it.
