@@ -61,8 +61,10 @@ impl Graph {
         while std::mem::take(&mut changed) {
             for index in 1..self.order.len() {
                 let label = self.order[index];
-                // Latest first: along a long chain of tests, each step up is then short.
-                let dominator = (self.predecessors[label].iter().rev().copied())
+                // Deepest first: along a long chain of tests, each step up is then short.
+                let mut predecessors = self.predecessors[label].clone();
+                predecessors.sort_by_key(|&from| self.rank[self.dominator[from]]);
+                let dominator = (predecessors.into_iter().rev())
                     .filter(|&from| !is_first_sweep || !self.is_back_edge(from, label))
                     .reduce(|a, b| self.common_dominator(a, b))
                     .unwrap_or(Code::START);
