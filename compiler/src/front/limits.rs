@@ -14,6 +14,8 @@ pub const MAX_STEPS: usize = 100_000_000;
 pub const STEPS_PER_NEW_FORM: usize = 12;
 /// Expressions that macros may add to those which the size of the source accounts for.
 pub const MAX_ADDED_EXPRESSIONS: usize = 1_000_000;
+/// Pairs of a lambda and a variable that it captures. They can grow as the square of the source.
+pub const MAX_CAPTURES: usize = 2_000_000;
 
 /// Runs `work` with enough stack for any recursion that [`MAX_RULE_NESTING`] bounds.
 pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {

@@ -16,12 +16,14 @@ impl Expander<'_> {
         body: impl FnOnce(&mut Self) -> Result<Expr>,
     ) -> Result<Clause> {
         let was_in_lambda = std::mem::replace(&mut self.context.is_in_lambda, true);
+        self.captures.enter_clause();
         let clause = self.scoped(|this| {
             let identifiers = this.formal_identifiers(formals)?;
             let mut required = this.bind_variables(identifiers)?;
             let rest = required.pop_if(|_| !this.forms.is_list(formals));
             Ok(Clause { required, rest, body: body(this)? })
         });
+        self.captures.leave_clause();
         self.context.is_in_lambda = was_in_lambda;
         clause
     }

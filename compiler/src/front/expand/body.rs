@@ -106,6 +106,11 @@ impl Expander<'_> {
 
     /// Records a mention of `variable`, and gives the item of its body that mentions it.
     fn mention(&mut self, variable: Variable) -> Option<Item> {
+        match self.tree.variables[variable].source {
+            Source::Item(item) if self.tree.items[item].level != Level::Local => {}
+            Source::Primitive(_) => {}
+            _ => self.captures.mention(variable),
+        }
         let item = self.tree.item_of(variable)?;
         if self.tree.items[item].level < Level::User {
             self.top_level.want(item);

@@ -5,7 +5,10 @@ use rustc_hash::FxHashSet;
 use super::keyword::Keyword;
 use super::{Expander, Result};
 use crate::diagnostic::Diagnostic;
-use crate::front::limits::{MAX_ADDED_EXPRESSIONS, MAX_FAULTS, MAX_NESTING, MAX_STEPS, with_stack};
+use crate::front::limits::{
+    MAX_ADDED_EXPRESSIONS, MAX_CAPTURES, MAX_FAULTS, MAX_NESTING, MAX_STEPS, STEPS_PER_NEW_FORM,
+    with_stack,
+};
 use crate::front::syntax::{Name, Syntax};
 
 /// Says that the fault is already on record.
@@ -116,6 +119,8 @@ impl Expander<'_> {
         } else if self.tree.exprs.len() > MAX_ADDED_EXPRESSIONS + 4 * self.faults.source_size {
             let limit = MAX_ADDED_EXPRESSIONS;
             Err(self.over_limit(at, format!("expansion adds more than {limit} expressions")))
+        } else if self.captures.count > MAX_CAPTURES {
+            Err(self.over_limit(at, format!("lambdas capture more than {MAX_CAPTURES} variables")))
         } else {
             Ok(())
         }
@@ -127,7 +132,7 @@ impl Expander<'_> {
         at: Syntax,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        self.spend(1, at)?;
+        self.spend(STEPS_PER_NEW_FORM, at)?;
         if self.faults.nesting == MAX_NESTING {
             return Err(self.over_limit(at, format!("code is nested more than {MAX_NESTING} deep")));
         }

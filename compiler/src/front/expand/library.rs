@@ -229,7 +229,8 @@ impl Expander<'_> {
                 Some("cond-expand") => pending.extend(self.cond_expand(form)?.into_iter().rev()),
                 _ => {
                     let help = "definitions and expressions go inside (begin ...)";
-                    let message = format!("{} is not a library declaration", self.forms.sketch(form));
+                    let message =
+                        format!("{} is not a library declaration", self.forms.sketch(form));
                     return Err(self.fault_with_help(form, message, help));
                 }
             }

@@ -9,6 +9,7 @@
 
 mod binding;
 mod body;
+mod captures;
 mod conditional;
 mod expression;
 mod faults;
@@ -31,6 +32,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use self::body::Bodies;
+use self::captures::Captures;
 use self::faults::{Faults, Reported};
 use self::files::Files;
 use self::library::Libraries;
@@ -38,6 +40,7 @@ use self::module::{Module, ModuleId, TopLevel};
 use self::rules::{Macro, MacroId};
 use self::scope::{Context, Renaming};
 use super::Options;
+use super::limits::STEPS_PER_NEW_FORM;
 use super::syntax::{Forms, Name, Syntax};
 use super::tree::{Expr, Kind, Operation, Source, Tree, Variable, VariableInfo};
 use crate::diagnostic::{Diagnostic, Sources};
@@ -79,6 +82,7 @@ struct Expander<'a> {
     renamings: FxHashMap<Name, Renaming>,
     context: Context,
     bodies: Bodies,
+    captures: Captures,
     top_level: TopLevel,
     faults: Faults,
 }
@@ -99,6 +103,7 @@ impl<'a> Expander<'a> {
             renamings: FxHashMap::default(),
             context,
             bodies: Bodies::default(),
+            captures: Captures::default(),
             top_level: TopLevel::default(),
             faults: Faults::default(),
         }
@@ -128,6 +133,8 @@ impl<'a> Expander<'a> {
 
     /// A variable that no identifier refers to yet.
     fn variable(&mut self, name: Option<Name>, at: Syntax) -> Variable {
+        self.charge(4 * STEPS_PER_NEW_FORM + name.map_or(0, |it| self.forms.spelling(it).len()));
+        self.captures.add_variable();
         self.tree.variables.push(VariableInfo {
             name,
             position: self.forms.position(at),

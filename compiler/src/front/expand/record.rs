@@ -9,6 +9,7 @@ use indexmap::IndexMap;
 use super::body::Entry;
 use super::keyword::Keyword::DefineRecordType;
 use super::{Expander, Result};
+use crate::front::limits::STEPS_PER_NEW_FORM;
 use crate::front::syntax::{Name, Syntax};
 use crate::front::tree::{Expr, Kind, OpenCoding, Operation, RecordAction, RecordType, Variable};
 
@@ -80,6 +81,7 @@ impl Expander<'_> {
 
     fn fields(&mut self, specifications: &[Syntax]) -> Result<Fields> {
         let mut fields = Fields::new();
+        self.charge(specifications.len() * STEPS_PER_NEW_FORM);
         for &specification in specifications {
             let mut parts = match self.forms.identifier(specification) {
                 Some(_) => vec![specification],

@@ -3,11 +3,13 @@
 use analysis::ir::{Constant, ConstantId, Constants};
 use rustc_hash::FxHashMap;
 
-use crate::front::syntax::{Datum, Forms, Syntax};
+use crate::front::syntax::{Datum, Forms, Literal, Syntax};
 
 #[derive(Default)]
 pub struct Quotations {
     known: FxHashMap<Syntax, ConstantId>,
+    /// A string in a macro's template is one object, however often the macro is used.
+    literals: FxHashMap<Literal, ConstantId>,
     /// Pairs and vectors that have ids but not yet their parts.
     unfilled: Vec<(Syntax, ConstantId)>,
 }
@@ -41,7 +43,10 @@ impl Quotations {
         *self.known.entry(form).or_insert_with(|| match forms.datum(form) {
             Datum::Null => constants.add(Constant::Null),
             Datum::Identifier(name) => constants.add(Constant::Symbol(forms.spelling(name).into())),
-            Datum::Literal(literal) => constants.add(forms.literals[literal].clone()),
+            Datum::Literal(literal) => {
+                let new = || constants.add(forms.literals[literal].clone());
+                *self.literals.entry(literal).or_insert_with(new)
+            }
             _ => {
                 let id = constants.add(Constant::Vector(Box::default()));
                 self.unfilled.push((form, id));

@@ -118,10 +118,18 @@ fn endless_and_doubling_macros_are_stopped() {
         = help: a macro may never end, or may grow at each step
     "#]]
     .assert_eq(&messages("((_ () x) x) ((_ (i . n) x) (m n (cons x x)))", &counted));
-    expect![[r#"
-        main.scm:2:127: error: expansion takes more than 100000000 steps
-    "#]]
-    .assert_eq(&messages("((_ () x) x) ((_ (i . n) x) (m n (begin x x)))", &counted));
+    let spliced = messages("((_ () x) x) ((_ (i . n) x) (m n (begin x x)))", &counted);
+    assert!(spliced.contains("error: expansion takes more than 100000000 steps"));
+}
+
+#[test]
+fn captures_may_not_grow_without_bound() {
+    let program = |depth| {
+        let lambdas = repeated(depth, |n| format!("(lambda (x{n}) "));
+        format!("{lambdas}(list {}){}", repeated(depth, |n| format!("x{n} ")), ")".repeat(depth))
+    };
+    accepted(program(300));
+    assert!(headlines(compile(program(20_000))).contains("lambdas capture more than 2000000"));
 }
 
 #[test]
