@@ -3,6 +3,8 @@
 #![forbid(unsafe_code)]
 
 #[doc(hidden)]
+pub mod classes;
+#[doc(hidden)]
 pub mod facts;
 #[doc(hidden)]
 pub mod ir;

@@ -2,4 +2,5 @@
 
 pub mod diagnostic;
 pub mod front;
+pub mod back;
 pub mod primitives;

@@ -26,21 +26,21 @@ pub(crate) extern "C" fn finish() -> ! {
 
 /// The general case of an operation that compiled code does inline for the common types.
 pub(crate) extern "C" fn slow(
+    check: u32,
     a: Value,
     b: Value,
-    check: u32,
     operation: extern "C" fn(Value, Value) -> Value,
     record: *mut Record,
 ) {
     let result = operation(a, b);
     if result.0 == layout::FAILED {
-        fail(a, b, check, 0, record);
+        fail(check, a, b, 0, record);
     }
     state().result = result.0;
 }
 
 /// A row of the table of checks failed, on the values `a` and `b`.
-pub(crate) extern "C" fn fail(a: Value, b: Value, check: u32, _: u64, record: *mut Record) -> ! {
+pub(crate) extern "C" fn fail(check: u32, a: Value, b: Value, _: u64, record: *mut Record) -> ! {
     let check = tables::check(check);
     let pending = PENDING.with(Option::take);
     let mut failure = pending.unwrap_or_else(|| {
@@ -55,9 +55,9 @@ pub(crate) extern "C" fn fail(a: Value, b: Value, check: u32, _: u64, record: *m
 
 /// A procedure got a count word that none of its clauses accepts. `check` says what they accept.
 pub(crate) extern "C" fn fail_arity(
+    check: u32,
     count: u64,
     _: u64,
-    check: u32,
     _: u64,
     record: *mut Record,
 ) -> ! {

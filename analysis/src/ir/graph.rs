@@ -173,7 +173,8 @@ impl Loops {
     }
 }
 
-fn reverse_postorder(code: &Code) -> Vec<Label> {
+/// The reachable blocks, each before its successors except along back edges.
+pub fn reverse_postorder(code: &Code) -> Vec<Label> {
     let mut seen: IndexVec<Label, bool> = index_vec![false; code.blocks.len()];
     let mut order = Vec::with_capacity(code.blocks.len());
     let mut path = vec![(Code::START, code.blocks[Code::START].exit.successors())];

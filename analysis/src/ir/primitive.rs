@@ -26,6 +26,10 @@ pub struct Primitive {
     pub fold: Option<Fold>,
 }
 
+/// The name of the primitive that flow checks use. It takes a truth value and a message, and ends
+/// the program with the message if the value is false.
+pub const ASSERT: &str = "%check-flow";
+
 /// Computes a primitive's result from constant operands, or declines with `None`.
 pub type Fold = fn(&[&Constant]) -> Option<Constant>;
 
@@ -113,6 +117,38 @@ pub enum Arithmetic {
     Remainder,
     /// The remainder that has the sign of the divisor.
     Modulo,
+}
+
+impl Arithmetic {
+    /// The kinds of the result, given the kinds of the operands.
+    #[doc(hidden)]
+    pub fn result(self, a: Kinds, b: Kinds) -> Kinds {
+        let (a, b) = (a & Kinds::NUMBER, b & Kinds::NUMBER);
+        let meet = |x: Kinds, y: Kinds| {
+            (a.intersects(x) && b.intersects(y)) || (a.intersects(y) && b.intersects(x))
+        };
+        let when = |condition: bool, kinds: Kinds| if condition { kinds } else { Kinds::empty() };
+        let flonum = when(meet(Kinds::FLONUM, Kinds::REAL), Kinds::FLONUM);
+        let integers = meet(Kinds::INTEGER, Kinds::INTEGER);
+        match self {
+            Arithmetic::Quotient => flonum | when(integers, Kinds::INTEGER),
+            Arithmetic::Remainder | Arithmetic::Modulo => {
+                flonum | when(integers, Kinds::FIXNUM | (b & Kinds::BIGNUM))
+            }
+            _ => {
+                let fractions =
+                    meet(Kinds::RATIO, Kinds::RATIONAL) || (integers && self == Arithmetic::Divide);
+                // An inexact complex number stays complex; an exact one can turn real.
+                flonum
+                    | when(integers, Kinds::INTEGER)
+                    | when(
+                        fractions || meet(Kinds::COMPLEX, Kinds::RATIONAL | Kinds::COMPLEX),
+                        Kinds::RATIONAL,
+                    )
+                    | when(meet(Kinds::COMPLEX, Kinds::NUMBER), Kinds::COMPLEX)
+            }
+        }
+    }
 }
 
 /// An exact comparison of numbers.

@@ -40,7 +40,7 @@ pub(super) fn rows() -> Vec<Definition> {
         behaves("%make-vector", Behaviour::MakeVector).shown_as("make-vector"),
         behaves("vector-ref", Behaviour::VectorRef),
         behaves("vector-set!", Behaviour::VectorSet),
-        inline("vector-length", &[Kinds::VECTOR], Kinds::FIXNUM, Inline::Length),
+        inline("vector-length", &[Kinds::VECTOR], Kinds::FIXNUM, Inline::VectorLength),
         behaves("%list->values", Behaviour::ListToValues).shown_as("values"),
         // Fixed for an immediate. For an object it holds until a collection moves it.
         inline("%identity-hash", &[ANY], Kinds::FIXNUM, Inline::IdentityHash).reads(),

@@ -36,6 +36,8 @@ pub enum Implementation {
 /// Opaque primitives that take a few instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Inline {
+    VectorLength,
+    /// Of a string or a bytevector.
     Length,
     StringRef,
     StringSet,
@@ -61,6 +63,7 @@ pub enum Inline {
     Round,
     Truncate,
     IdentityHash,
+    Assert,
 }
 
 static TABLE: LazyLock<IndexMap<&'static str, Definition>> = LazyLock::new(|| {
@@ -82,6 +85,9 @@ pub fn bound_to(binding: &str) -> Option<&'static Definition> {
 pub fn implementation_of(primitive: &Primitive) -> Option<Implementation> {
     if primitive.behaviour != Behaviour::Opaque {
         return Some(Implementation::Behaviour);
+    }
+    if primitive.name == analysis::ir::ASSERT {
+        return Some(Implementation::Inline(Inline::Assert));
     }
     let binding = primitive.name.rsplit(' ').next()?;
     bound_to(binding).map(|row| row.implementation)

@@ -1,0 +1,323 @@
+//! Arithmetic and comparison, in each of the plan's modes.
+
+use analysis::ir::{Arithmetic, Atom, Comparison, Kinds, Primitive, Type};
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::{Block, Value, types};
+use cranelift_codegen::isa::CallConv;
+use schc_abi::layout::{FALSE, TAG_BITS};
+
+use super::Emitter;
+use super::asm::{RESULT, ins};
+use super::frame::FLONUM_BYTES;
+use crate::back::functions::signature;
+use crate::back::plan::{Mode, Range, StepPlan};
+use crate::back::represent::Rep;
+
+const FIXNUM_SHIFT: i64 = TAG_BITS as i64;
+
+/// A fetched operand. Its range holds if it is a fixnum.
+#[derive(Clone, Copy)]
+struct Operand {
+    value: Value,
+    rep: Rep,
+    ty: Type,
+    range: Range,
+}
+
+impl Emitter<'_, '_> {
+    /// The general case of a two-operand primitive, through a stub that preserves every register.
+    pub fn call_slow(
+        &mut self,
+        symbol: &'static str,
+        operation: &str,
+        a: Value,
+        b: Value,
+    ) -> Value {
+        let (site, check) = self.check_row(operation, "", 0);
+        let function = self.asm.external(self.unit, symbol, signature(CallConv::SystemV, &[], &[]));
+        let function = ins!(self.asm, func_addr(types::I64, function));
+        let call = self.call_stub("schc_slow", &[check, a, b, function]);
+        self.asm.mark_safepoint(call, Vec::new(), site);
+        self.asm.load_at(types::I64, RESULT)
+    }
+
+    pub fn fixnum_to_float(&mut self, fixnum: Value) -> Value {
+        ins!(self.asm, fcvt_from_sint(types::F64, ins!(self.asm, sshr_imm_u(fixnum, FIXNUM_SHIFT))))
+    }
+
+    fn fetch(&mut self, args: &[Atom], plan: &StepPlan) -> [Operand; 2] {
+        [0, 1].map(|side| {
+            let (ty, range) = plan.operands[side];
+            let is_literal = args[side].as_var().is_none() && plan.mode != Mode::General;
+            let rep = if is_literal { Rep::of(ty) } else { self.rep(args[side]) };
+            Operand { value: self.get(args[side], rep), rep, ty, range }
+        })
+    }
+
+    /// Makes sure that each operand has one of its `kinds`: by a check if it could otherwise only
+    /// be an error, and else by a guard.
+    fn require(&mut self, primitive: &Primitive, operands: &mut [Operand; 2], kinds: [Kinds; 2]) {
+        for (side, operand) in operands.iter_mut().enumerate() {
+            let (have, param) = (operand.ty, primitive.param(side));
+            if !self.count_check(!have.is_within(kinds[side])) {
+                continue;
+            }
+            let otherwise = if have.meet(param).is_within(kinds[side]) {
+                self.type_failure(primitive.display_name(), (operand.value, operand.rep), param)
+            } else {
+                self.exit_to_general()
+            };
+            self.leave_unless_type(operand.value, have, kinds[side].into(), otherwise);
+            operand.ty = have.meet(kinds[side]);
+        }
+    }
+
+    /// An operand that is a fixnum or a flonum, as a double.
+    fn as_float(&mut self, operand: Operand) -> Value {
+        if !operand.ty.overlaps(Kinds::FIXNUM) {
+            return self.convert(operand.value, operand.rep, Rep::Float);
+        }
+        if !operand.ty.overlaps(Kinds::FLONUM) {
+            return match operand.range {
+                Range { low, high } if low == high => ins!(self.asm, f64const(low as f64)),
+                _ => self.fixnum_to_float(operand.value),
+            };
+        }
+        let (fixnum, flonum, done) = (self.asm.block(), self.asm.block(), self.asm.block());
+        self.branch_on_type(operand.value, operand.ty, Kinds::FIXNUM.into(), fixnum, flonum);
+        for (block, kind) in [(fixnum, Kinds::FIXNUM), (flonum, Kinds::FLONUM)] {
+            self.asm.current = block;
+            let value = self.as_float(Operand { ty: kind.into(), ..operand });
+            self.asm.jump(done, &[value]);
+        }
+        self.asm.current = done;
+        self.asm.param(done, types::F64)
+    }
+
+    /// Emits the inline cases of the general mode, each by `case`, which must finish its block.
+    /// Returns the result of the slow path, in the block that it leaves unfinished.
+    fn general(
+        &mut self,
+        (primitive, symbol): (&Primitive, &'static str),
+        operands: [Operand; 2],
+        kinds: &[Kinds],
+        mut case: impl FnMut(&mut Self, [Operand; 2], Block),
+    ) -> Value {
+        self.count_check(true);
+        let slow = self.asm.cold_block();
+        let is_inline = |kind: Kinds| operands.iter().all(|operand| operand.ty.overlaps(kind));
+        for &kind in kinds.iter().filter(|&&kind| is_inline(kind)) {
+            if kind == Kinds::FLONUM && !self.unit.options.optimise {
+                continue;
+            }
+            let other = self.asm.cold_block();
+            let [a, b] = operands;
+            if kind == Kinds::FIXNUM && !a.ty.is_within(kind) && !b.ty.is_within(kind) {
+                let both = ins!(self.asm, bor(a.value, b.value));
+                self.leave_unless_type(both, Type::ANY, kind.into(), other);
+            } else {
+                operands.iter().for_each(|operand| {
+                    self.leave_unless_type(operand.value, operand.ty, kind.into(), other)
+                });
+            }
+            case(self, operands.map(|operand| Operand { ty: kind.into(), ..operand }), slow);
+            self.asm.current = other;
+        }
+        self.asm.jump(slow, &[]);
+        self.asm.current = slow;
+        let [a, b] = operands.map(|operand| self.convert(operand.value, operand.rep, Rep::Tagged));
+        self.call_slow(symbol, primitive.display_name(), a, b)
+    }
+
+    pub fn arithmetic(
+        &mut self,
+        primitive: &Primitive,
+        operator: Arithmetic,
+        args: &[Atom],
+        plan: &StepPlan,
+    ) -> (Value, Rep) {
+        if plan.mode == Mode::General {
+            self.reserve(3 * FLONUM_BYTES);
+        }
+        let mut operands = self.fetch(args, plan);
+        match plan.mode {
+            Mode::Fixnum => {
+                self.require(primitive, &mut operands, [Kinds::FIXNUM; 2]);
+                let overflow = self.count_check(!plan.is_in_range).then(|| self.exit_to_general());
+                return (self.on_fixnums(operator, operands, overflow), Rep::Tagged);
+            }
+            Mode::Flonum(kinds) => {
+                self.require(primitive, &mut operands, kinds);
+                let divisor = operands[1];
+                if operator == Arithmetic::Divide
+                    && divisor.ty.overlaps(Kinds::FIXNUM)
+                    && divisor.range.contains(0)
+                {
+                    let exit = self.exit_to_general();
+                    self.asm.leave_unless(divisor.value, exit);
+                }
+                return (self.on_flonums(operator, operands), Rep::Float);
+            }
+            Mode::General => {}
+        }
+        let (symbol, kinds): (_, &[Kinds]) = match operator {
+            Arithmetic::Add => ("schc_add", &[Kinds::FIXNUM, Kinds::FLONUM]),
+            Arithmetic::Subtract => ("schc_subtract", &[Kinds::FIXNUM, Kinds::FLONUM]),
+            Arithmetic::Multiply => ("schc_multiply", &[Kinds::FIXNUM, Kinds::FLONUM]),
+            Arithmetic::Divide => ("schc_divide", &[Kinds::FLONUM]),
+            Arithmetic::Quotient => ("schc_quotient", &[Kinds::FIXNUM]),
+            Arithmetic::Remainder => ("schc_remainder", &[Kinds::FIXNUM]),
+            _ => ("schc_modulo", &[Kinds::FIXNUM]),
+        };
+        let done = self.asm.block();
+        let result = self.general((primitive, symbol), operands, kinds, |this, operands, slow| {
+            let result = if operands[0].ty.is_within(Kinds::FIXNUM) {
+                this.on_fixnums(operator, operands, Some(slow))
+            } else {
+                let result = this.on_flonums(operator, operands);
+                this.convert(result, Rep::Float, Rep::Tagged)
+            };
+            this.asm.jump(done, &[result]);
+        });
+        self.asm.jump(done, &[result]);
+        self.asm.current = done;
+        (self.asm.param(done, types::I64), Rep::Tagged)
+    }
+
+    fn on_flonums(&mut self, operator: Arithmetic, operands: [Operand; 2]) -> Value {
+        let [a, b] = operands.map(|operand| self.as_float(operand));
+        match operator {
+            Arithmetic::Add => ins!(self.asm, fadd(a, b)),
+            Arithmetic::Subtract => ins!(self.asm, fsub(a, b)),
+            Arithmetic::Multiply => ins!(self.asm, fmul(a, b)),
+            _ => ins!(self.asm, fdiv(a, b)),
+        }
+    }
+
+    /// Goes to `otherwise` where the result is no fixnum, or the divisor is not positive. Without
+    /// that block, neither can happen.
+    fn on_fixnums(
+        &mut self,
+        operator: Arithmetic,
+        [mut a, mut b]: [Operand; 2],
+        otherwise: Option<Block>,
+    ) -> Value {
+        let is_commutative = matches!(operator, Arithmetic::Add | Arithmetic::Multiply);
+        if is_commutative && a.range.low == a.range.high {
+            (a, b) = (b, a);
+        }
+        let untagged = |this: &mut Self, fixnum| ins!(this.asm, sshr_imm_u(fixnum, FIXNUM_SHIFT));
+        let (result, overflowed) = match (operator, otherwise) {
+            (Arithmetic::Add, None) => return ins!(self.asm, iadd(a.value, b.value)),
+            (Arithmetic::Subtract, None) => return ins!(self.asm, isub(a.value, b.value)),
+            (Arithmetic::Multiply, None) => {
+                return ins!(self.asm, imul(a.value, untagged(self, b.value)));
+            }
+            // When the sign of one operand is known, a comparison is cheaper than Cranelift's flag.
+            (Arithmetic::Add, _) if b.range.low >= 0 => {
+                let sum = ins!(self.asm, iadd(a.value, b.value));
+                (sum, ins!(self.asm, icmp(IntCC::SignedLessThan, sum, a.value)))
+            }
+            (Arithmetic::Subtract, _) if b.range.low >= 0 => {
+                let difference = ins!(self.asm, isub(a.value, b.value));
+                (difference, ins!(self.asm, icmp(IntCC::SignedGreaterThan, difference, a.value)))
+            }
+            (Arithmetic::Add, _) => ins!(self.asm, sadd_overflow(a.value, b.value)),
+            (Arithmetic::Subtract, _) => ins!(self.asm, ssub_overflow(a.value, b.value)),
+            (Arithmetic::Multiply, _) => {
+                ins!(self.asm, smul_overflow(a.value, untagged(self, b.value)))
+            }
+            _ => {
+                if let Some(otherwise) = otherwise.filter(|_| b.range.low <= 0) {
+                    let is_unusual = self.asm.compare(IntCC::SignedLessThanOrEqual, b.value, 0);
+                    self.asm.leave_if(is_unusual, otherwise);
+                }
+                return self.divide(operator, a, b);
+            }
+        };
+        otherwise.into_iter().for_each(|otherwise| self.asm.leave_if(overflowed, otherwise));
+        result
+    }
+
+    /// Integer division by a positive fixnum. Cranelift turns a constant one into a multiplication.
+    fn divide(&mut self, operator: Arithmetic, a: Operand, b: Operand) -> Value {
+        let is_natural = a.range.low >= 0;
+        if operator == Arithmetic::Quotient {
+            let quotient = if is_natural {
+                ins!(self.asm, udiv(a.value, b.value))
+            } else {
+                ins!(self.asm, sdiv(a.value, b.value))
+            };
+            return ins!(self.asm, ishl_imm_u(quotient, FIXNUM_SHIFT));
+        }
+        let is_power_of_two = b.range.low == b.range.high && (b.range.low as u64).is_power_of_two();
+        if is_natural || (operator == Arithmetic::Modulo && is_power_of_two) {
+            return if is_power_of_two {
+                ins!(self.asm, band(a.value, self.asm.add(b.value, -1)))
+            } else {
+                ins!(self.asm, urem(a.value, b.value))
+            };
+        }
+        let remainder = ins!(self.asm, srem(a.value, b.value));
+        if operator == Arithmetic::Remainder {
+            return remainder;
+        }
+        let correction = ins!(self.asm, band(ins!(self.asm, sshr_imm_u(remainder, 63)), b.value));
+        ins!(self.asm, iadd(remainder, correction))
+    }
+
+    /// Finishes the block by branching on a comparison of numbers.
+    pub fn compare(
+        &mut self,
+        primitive: &Primitive,
+        comparison: Comparison,
+        args: &[Atom],
+        plan: &StepPlan,
+        [yes, no]: [Block; 2],
+    ) {
+        let (symbol, on_fixnums, on_flonums) = match comparison {
+            Comparison::Equal => ("schc_number_equal", IntCC::Equal, FloatCC::Equal),
+            Comparison::Less => ("schc_less", IntCC::SignedLessThan, FloatCC::LessThan),
+            Comparison::LessOrEqual => {
+                ("schc_less_or_equal", IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual)
+            }
+            Comparison::Greater => ("schc_greater", IntCC::SignedGreaterThan, FloatCC::GreaterThan),
+            _ => (
+                "schc_greater_or_equal",
+                IntCC::SignedGreaterThanOrEqual,
+                FloatCC::GreaterThanOrEqual,
+            ),
+        };
+        let branch = |this: &mut Self, operands: [Operand; 2]| {
+            let holds = if operands.iter().all(|operand| operand.ty.is_within(Kinds::FIXNUM)) {
+                ins!(this.asm, icmp(on_fixnums, operands[0].value, operands[1].value))
+            } else {
+                ins!(
+                    this.asm,
+                    fcmp(on_flonums, this.as_float(operands[0]), this.as_float(operands[1]))
+                )
+            };
+            this.asm.branch(holds, yes, no);
+        };
+        if plan.mode == Mode::General {
+            self.reserve(
+                args.iter().filter(|&&arg| self.rep(arg) == Rep::Float).count() * FLONUM_BYTES,
+            );
+        }
+        let mut operands = self.fetch(args, plan);
+        match plan.mode {
+            Mode::Fixnum => self.require(primitive, &mut operands, [Kinds::FIXNUM; 2]),
+            Mode::Flonum(kinds) => self.require(primitive, &mut operands, kinds),
+            Mode::General => {
+                let kinds = [Kinds::FIXNUM, Kinds::FLONUM];
+                let result =
+                    self.general((primitive, symbol), operands, &kinds, |this, operands, _| {
+                        branch(this, operands)
+                    });
+                let is_false = self.asm.compare(IntCC::Equal, result, FALSE);
+                return self.asm.branch(is_false, no, yes);
+            }
+        }
+        branch(self, operands);
+    }
+}

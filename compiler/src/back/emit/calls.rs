@@ -1,0 +1,214 @@
+//! Calls of procedures, continuations and the runtime.
+
+use analysis::ir::{Atom, Call, Callee, CodeId, Kinds, Spread, Type};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self, FuncRef, Inst, SigRef, Signature, Value, types};
+use cranelift_codegen::isa::CallConv;
+use schc_abi::layout::{self, TAG_BITS, Tag, WORD};
+use schc_abi::machine::REGISTER_ARGUMENTS;
+use schc_abi::tables::ABSENT;
+
+use super::Emitter;
+use super::asm::{ALLOCATION, Asm, INDIRECT_CALLS, argument, ins};
+use crate::back::Unit;
+use crate::back::functions::{Convention, Function, closure_signature, signature};
+use crate::back::represent::Rep;
+
+const CODE_OFFSET: i32 = WORD as i32 - Tag::Closure as i32;
+
+/// A call whose arguments are in place.
+enum Ready {
+    Direct(CodeId, Convention, Vec<Value>),
+    Indirect(SigRef, Value, Vec<Value>),
+}
+
+impl Asm {
+    pub fn external(
+        &mut self,
+        unit: &mut Unit,
+        symbol: &'static str,
+        signature: Signature,
+    ) -> FuncRef {
+        self.import(unit.functions.id(Function::External(symbol)), signature)
+    }
+
+    /// Calls one of the runtime's stubs that preserve every register.
+    pub fn call_stub(&mut self, unit: &mut Unit, symbol: &'static str, args: &[Value]) -> Inst {
+        let stub = self.external(
+            unit,
+            symbol,
+            signature(CallConv::PreserveAll, &[types::I64; 4][..args.len()], &[]),
+        );
+        ins!(self, call(stub, args))
+    }
+
+    pub fn code_of(&mut self, closure: Value) -> Value {
+        self.load(types::I64, closure, CODE_OFFSET)
+    }
+}
+
+impl Emitter<'_, '_> {
+    pub fn call_stub(&mut self, symbol: &'static str, args: &[Value]) -> Inst {
+        self.asm.call_stub(self.unit, symbol, args)
+    }
+
+    pub fn call_c(&mut self, symbol: &'static str, args: &[Value], results: &[ir::Type]) -> Inst {
+        let params: Vec<ir::Type> =
+            args.iter().map(|&arg| self.asm.function.dfg.value_type(arg)).collect();
+        let function =
+            self.asm.external(self.unit, symbol, signature(CallConv::SystemV, &params, results));
+        ins!(self.asm, call(function, args))
+    }
+
+    /// Calls a function of the runtime, which never collects. `may_fail` names the operation.
+    pub fn call_runtime(
+        &mut self,
+        symbol: &'static str,
+        args: &[Value],
+        may_fail: Option<&str>,
+    ) -> Value {
+        let allocation = ins!(self.asm, get_pinned_reg(types::I64));
+        self.asm.store_at(allocation, ALLOCATION);
+        let call = self.call_c(symbol, args, &[types::I64]);
+        ins!(self.asm, set_pinned_reg(self.asm.load_at(types::I64, ALLOCATION)));
+        let result = self.asm.result(call);
+        if let Some(operation) = may_fail {
+            let (has_failed, failure) = (
+                self.asm.compare(IntCC::Equal, result, layout::FAILED),
+                self.failure(operation, "", &[]),
+            );
+            self.asm.leave_if(has_failed, failure);
+        }
+        result
+    }
+
+    /// `operator` is the type of what is called, if that is a value.
+    fn prepare(&mut self, call: &Call, operator: Type) -> Ready {
+        let (procedure, spread) = match call.callee {
+            Callee::Value(procedure, spread) => (procedure, spread),
+            Callee::Direct(code) => {
+                let convention = Convention::of(self.program, &self.unit.representations, code);
+                let values = self.operands(
+                    call.args.iter().copied().zip(convention.params.iter().map(|param| param.0)),
+                    0,
+                );
+                let mut registers = Vec::new();
+                for (index, (value, &(_, is_in_register))) in
+                    values.into_iter().zip(&convention.params).enumerate()
+                {
+                    if is_in_register {
+                        registers.push(value);
+                    } else {
+                        self.asm.store_at(value, argument(index));
+                    }
+                }
+                return Ready::Direct(code, convention, registers);
+            }
+        };
+        let atoms: Vec<Atom> = [procedure].into_iter().chain(call.args.iter().copied()).collect();
+        let mut args = self.tagged_operands(&atoms, 0);
+        let closure = args.remove(0);
+        self.check_type("", (closure, Rep::Tagged), operator, Kinds::PROCEDURE.into());
+        let site = u64::from(self.unit.tables.site(self.program, Some(self.asm.site()))) << 32;
+        let last = if spread == Spread::None { None } else { args.pop() };
+        let in_registers = if last.is_some() { 0 } else { args.len().min(REGISTER_ARGUMENTS) };
+        for (index, &value) in args.iter().enumerate().skip(in_registers) {
+            self.asm.store_at(value, argument(index));
+        }
+        let count = match last {
+            None => self.asm.word(site | args.len() as u64),
+            Some(last) => {
+                let symbol =
+                    if spread == Spread::List { "schc_spread_list" } else { "schc_spread_values" };
+                let start = self.asm.word(layout::fixnum(args.len() as i64));
+                let count = self.call_runtime(symbol, &[last, start], Some("apply"));
+                args = (0..REGISTER_ARGUMENTS)
+                    .map(|index| self.asm.load_at(types::I64, argument(index)))
+                    .collect();
+                ins!(
+                    self.asm,
+                    bor_imm_u(ins!(self.asm, ushr_imm_u(count, TAG_BITS as i64)), site as i64)
+                )
+            }
+        };
+        if self.unit.options.count_calls {
+            let calls = self.asm.load_at(types::I64, INDIRECT_CALLS);
+            let calls = self.asm.add(calls, 1);
+            self.asm.store_at(calls, INDIRECT_CALLS);
+        }
+        args.truncate(REGISTER_ARGUMENTS);
+        let signature = self.asm.function.import_signature(closure_signature(args.len()));
+        Ready::Indirect(
+            signature,
+            self.asm.code_of(closure),
+            [closure, count].into_iter().chain(args).collect(),
+        )
+    }
+
+    fn direct(&mut self, code: CodeId, convention: &Convention) -> FuncRef {
+        self.asm.import(self.unit.functions.id(Function::Direct(code)), convention.signature())
+    }
+
+    fn wait_for(&mut self, ready: Ready, roots: Vec<u32>, waiting: u32) -> (Value, Rep) {
+        let (call, rep) = match ready {
+            Ready::Direct(code, convention, args) => {
+                (ins!(self.asm, call(self.direct(code, &convention), &args)), convention.result)
+            }
+            Ready::Indirect(signature, code, args) => {
+                (ins!(self.asm, call_indirect(signature, code, &args)), Rep::Tagged)
+            }
+        };
+        self.asm.mark_safepoint(call, roots, waiting);
+        (self.asm.result(call), rep)
+    }
+
+    pub fn call(&mut self, call: &Call, operator: Type) -> (Value, Rep) {
+        let ready = self.prepare(call, operator);
+        let roots = self.save_all();
+        let waiting =
+            self.unit.tables.site(self.program, self.program.waiting_frame(self.asm.site()));
+        self.wait_for(ready, roots, waiting)
+    }
+
+    pub fn tail_call(&mut self, call: &Call, operator: Type) {
+        match self.prepare(call, operator) {
+            ready @ Ready::Direct(_, Convention { result: Rep::Float, .. }, _)
+                if self.result == Rep::Tagged =>
+            {
+                let (value, rep) = self.wait_for(ready, Vec::new(), ABSENT);
+                self.live.clear();
+                self.poll();
+                ins!(self.asm, return_(&[self.convert(value, rep, Rep::Tagged)]));
+            }
+            Ready::Direct(code, convention, args) => {
+                // If the results differ, the callee never returns.
+                let convention = Convention { result: self.result, ..convention };
+                ins!(self.asm, return_call(self.direct(code, &convention), &args));
+            }
+            Ready::Indirect(signature, code, args) => {
+                _ = ins!(self.asm, return_call_indirect(signature, code, &args))
+            }
+        }
+    }
+
+    /// The continuation of this activation. A throw to it comes back here, only to return.
+    pub fn capture(&mut self) -> Value {
+        self.reserve(WORD);
+        let call = self.call_c("schc_capture", &[], &[types::I64; 2]);
+        let results = self.asm.function.dfg.inst_results(call);
+        let (value, was_thrown) = (results[0], results[1]);
+        let (leave, next) = (self.asm.block(), self.asm.block());
+        self.asm.branch(was_thrown, leave, next);
+        self.asm.current = leave;
+        ins!(self.asm, return_(&[value]));
+        self.asm.current = next;
+        self.versions.forget_exit();
+        value
+    }
+
+    pub fn throw(&mut self, continuation: Atom, value: Atom) {
+        let args = self.tagged_operands(&[continuation, value], 0);
+        self.call_stub("schc_throw", &args);
+        self.asm.trap();
+    }
+}

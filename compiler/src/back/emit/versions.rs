@@ -1,0 +1,129 @@
+//! The way from the fast version of a procedure to the same point of its general version.
+//!
+//! The fast version puts its live variables in the argument buffer and tail-calls the general one
+//! with the number of the point. As they are separate functions, the general version costs the fast
+//! one no registers.
+
+use analysis::ir::{Label, Type, Var};
+use cranelift_codegen::ir::{Block, Signature, types};
+use cranelift_codegen::isa::CallConv;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::Emitter;
+use super::asm::{argument, ins};
+use crate::back::functions::{FunctionId, signature};
+use crate::back::plan::Guess;
+use crate::back::represent::Rep;
+
+/// For how many steps an exit serves later guards too. Going back costs only a repeat of steps
+/// without effects, but keeps their operands in registers.
+const STEPS_PER_EXIT: usize = 4;
+
+/// Before a step of a block, or before its exit.
+type Point = (Label, usize);
+/// The points that the fast version leaves from, with the variables that it passes.
+pub type Exits = IndexMap<Point, Vec<(Var, Rep)>, FxBuildHasher>;
+
+pub enum Versions {
+    Only,
+    Fast {
+        general: FunctionId,
+        exits: Exits,
+        here: Point,
+        recent: Option<(Point, Block)>,
+    },
+    /// `entries` are the unfinished blocks that each exit arrives at.
+    General {
+        exits: Exits,
+        entries: Vec<Option<Block>>,
+    },
+}
+
+pub fn general_signature(result: Rep) -> Signature {
+    signature(CallConv::Tail, &[types::I32], &[result.machine_type()])
+}
+
+impl Versions {
+    /// Says that steps before this point must not be repeated.
+    pub fn forget_exit(&mut self) {
+        if let Versions::Fast { recent, .. } = self {
+            *recent = None;
+        }
+    }
+}
+
+impl Emitter<'_, '_> {
+    /// Notes that emission has come to a point, where the general version may be entered.
+    pub fn reach(&mut self, label: Label, step: usize) {
+        match &mut self.versions {
+            Versions::Only => {}
+            Versions::Fast { here, .. } => *here = (label, step),
+            Versions::General { exits, entries } => {
+                if let Some((number, _, passed)) = exits.get_full(&(label, step))
+                    && let Some(entry) = entries[number].take()
+                {
+                    let passed = passed.clone();
+                    self.admit(entry, &passed);
+                }
+            }
+        }
+    }
+
+    fn admit(&mut self, entry: Block, passed: &[(Var, Rep)]) {
+        let vars: Vec<Var> = passed.iter().map(|&(var, _)| var).collect();
+        let own = self.edge(self.asm.current, &vars, Vec::new());
+        self.asm.current = entry;
+        for (index, &(var, rep)) in passed.iter().enumerate() {
+            let value = self.asm.load_at(rep.machine_type(), argument(index));
+            let value = self.convert(value, rep, self.reps[var]);
+            self.define(var, value, self.reps[var]);
+        }
+        self.allowance = 0;
+        if passed.iter().any(|&(var, rep)| rep != self.reps[var]) {
+            self.poll();
+        }
+        let entering = self.edge(self.asm.current, &vars, Vec::new());
+        self.merge(vec![own, entering], &vars, &[], None);
+    }
+
+    /// A block that redoes the current step in the general version.
+    pub fn exit_to_general(&mut self) -> Block {
+        let Versions::Fast { general, exits, here, recent } = &mut self.versions else {
+            unreachable!("only a fast plan has guards");
+        };
+        if let Some(((_, step), block)) = *recent
+            && here.1 - step < STEPS_PER_EXIT
+        {
+            return block;
+        }
+        let passed: Vec<(Var, Rep)> = self.live.iter().map(|&var| (var, self.reps[var])).collect();
+        let (block, general) = (self.asm.cold_block(), *general);
+        *recent = Some((*here, block));
+        let entry = exits.entry(*here);
+        let number = entry.index();
+        let passed = entry.or_insert(passed).clone();
+        let current = std::mem::replace(&mut self.asm.current, block);
+        for (index, (var, _)) in passed.into_iter().enumerate() {
+            let value = self.peek(var);
+            self.asm.store_at(value, argument(index));
+        }
+        let general = self.asm.import(general, general_signature(self.result));
+        ins!(self.asm, return_call(general, &[ins!(self.asm, iconst(types::I32, number as i64))]));
+        self.asm.current = current;
+        block
+    }
+
+    /// Tests guesses before a jump. False if one cannot hold, so that the block is finished.
+    pub fn guard_all(&mut self, guards: &[(Var, Type, Guess)]) -> bool {
+        for &(var, ty, guess) in guards {
+            let (value, exit) = (self.get(var.into(), self.reps[var]), self.exit_to_general());
+            if !ty.overlaps(guess.kind()) {
+                self.asm.jump(exit, &[]);
+                return false;
+            }
+            self.leave_unless_type(value, ty, guess.kind().into(), exit);
+        }
+        true
+    }
+}

@@ -1,0 +1,61 @@
+//! Links an object file with the embedded runtime.
+
+use std::io::ErrorKind;
+use std::path::Path;
+use std::process::Command;
+
+use schc_abi::machine::{IMAGE_ADDRESS, IMAGE_SECTION, STATE_ADDRESS, STATE_SECTION};
+
+use super::{Error, Target};
+
+/// Names the image, which code reaches only by address, so that the linker keeps it.
+pub(super) const IMAGE_SYMBOL: &str = "schc_image";
+
+impl Target {
+    /// The runtime's static library. The build script leaves it empty where it cannot build one.
+    fn runtime(self) -> &'static [u8] {
+        match self {
+            Target::X86_64 => {
+                include_bytes!(concat!(env!("OUT_DIR"), "/x86_64-unknown-linux-gnu.a"))
+            }
+            Target::Aarch64 => {
+                include_bytes!(concat!(env!("OUT_DIR"), "/aarch64-unknown-linux-gnu.a"))
+            }
+        }
+    }
+
+    pub fn has_runtime(self) -> bool {
+        !self.runtime().is_empty()
+    }
+}
+
+/// Writes the executable `out`.
+pub fn link(target: &Target, object: &[u8], out: &Path) -> Result<(), Error> {
+    if !target.has_runtime() {
+        return Err(Error::NoRuntime(*target));
+    }
+    let failed = |error: std::io::Error| Error::Link(error.to_string());
+    // The linker sees only fixed names, so no path of the user's can confuse it or reach the output.
+    let folder = tempfile::tempdir().map_err(failed)?;
+    std::fs::write(folder.path().join("program.o"), object).map_err(failed)?;
+    std::fs::write(folder.path().join("runtime.a"), target.runtime()).map_err(failed)?;
+    let linker = Command::new(target.linker().0)
+        .current_dir(folder.path())
+        .args(["-no-pie", "-static-libgcc", "-o", "program", "program.o", "runtime.a"])
+        .args(["-Wl,--as-needed", "-lm", "-lpthread", "-ldl", "-Wl,--gc-sections"])
+        .arg(format!("-Wl,--undefined={IMAGE_SYMBOL}"))
+        .arg(format!("-Wl,--section-start={STATE_SECTION}={STATE_ADDRESS:#x}"))
+        .arg(format!("-Wl,--section-start={IMAGE_SECTION}={IMAGE_ADDRESS:#x}"))
+        .output()
+        .map_err(|error| {
+            if error.kind() == ErrorKind::NotFound {
+                Error::NoLinker(*target)
+            } else {
+                failed(error)
+            }
+        })?;
+    if !linker.status.success() {
+        return Err(Error::Link(String::from_utf8_lossy(&linker.stderr).trim_end().to_owned()));
+    }
+    std::fs::copy(folder.path().join("program"), out).map(drop).map_err(failed)
+}

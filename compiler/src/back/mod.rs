@@ -1,0 +1,194 @@
+//! From the ANF to an executable.
+//!
+//! [`represent`] makes the choices that the whole program must agree on. Then each function that
+//! `main` can reach is planned, emitted as Cranelift IR and compiled, and [`object_file`] gathers
+//! the code, the static data and the runtime's tables for [`link`].
+
+mod emit;
+mod functions;
+mod image;
+mod lines;
+mod link;
+mod listing;
+mod machine_code;
+mod object_file;
+mod plan;
+mod represent;
+mod tables;
+mod target;
+
+use std::fmt;
+use std::sync::{Mutex, mpsc};
+
+use analysis::ir::Program;
+use cranelift_codegen::Context;
+use functions::{Function, FunctionId, Functions};
+pub use link::link;
+use machine_code::MachineCode;
+use schc_abi::layout::{FIELD_LIMIT, IDENTITY_LIMIT};
+pub use target::Target;
+
+const _: () = assert!(analysis::ir::FIXNUM_BITS == schc_abi::layout::FIXNUM_BITS);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub target: Target,
+    pub optimise: bool,
+    /// Run Cranelift's verifier.
+    pub verify: bool,
+    /// Make the program count its calls through closures.
+    pub count_calls: bool,
+    pub listing: Option<Listing>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Listing {
+    Clif,
+    Asm,
+}
+
+#[derive(Debug)]
+pub struct Output {
+    pub object: Vec<u8>,
+    pub code_bytes: usize,
+    /// Type, bounds and overflow checks, not counting those of general versions.
+    pub checks_emitted: usize,
+    pub checks_removed: usize,
+    /// Each function's name and text, if a listing was asked for.
+    pub listings: Vec<(String, String)>,
+}
+
+#[derive(Debug)]
+pub enum Error {
+    UnsupportedTarget(String),
+    /// This build of schc has no runtime for the target.
+    NoRuntime(Target),
+    NoLinker(Target),
+    Link(String),
+    TooLarge(&'static str),
+    Internal(String),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Error::UnsupportedTarget(triple) => {
+                write!(
+                    f,
+                    "cannot compile for {triple}: the targets are {}",
+                    Target::ALL.map(Target::triple).join(" and ")
+                )
+            }
+            Error::NoRuntime(target) => write!(
+                f,
+                "this schc has no runtime for {0}: run `rustup target add {0}`, install the Debian packages {1}, and install schc again",
+                target.triple(),
+                target.linker().1
+            ),
+            Error::NoLinker(target) => {
+                let (command, packages) = target.linker();
+                write!(
+                    f,
+                    "cannot find `{command}`, which links executables: on Debian, run `apt-get install {packages}`"
+                )
+            }
+            Error::Link(reason) => write!(f, "linking failed: {reason}"),
+            Error::TooLarge(what) => write!(f, "{what} is too large to compile"),
+            Error::Internal(reason) => write!(f, "internal error in code generation: {reason}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// What the functions of one program share while they are emitted.
+struct Unit<'p> {
+    program: &'p Program,
+    options: Options,
+    representations: represent::Representations,
+    functions: Functions,
+    image: image::Image<'p>,
+    tables: tables::Tables,
+    checks_emitted: usize,
+    checks_removed: usize,
+}
+
+/// Compiles a program to an object file. The result does not depend on the number of threads.
+pub fn generate(program: &Program, options: &Options) -> Result<Output, Error> {
+    let widest = program
+        .lambdas
+        .iter()
+        .map(|lambda| lambda.capture_count)
+        .chain(program.records.iter().map(|record| record.field_count))
+        .max();
+    if program.lambdas.len().max(program.records.len()) >= IDENTITY_LIMIT
+        || widest.unwrap_or(0) as usize + 1 >= FIELD_LIMIT
+    {
+        return Err(Error::TooLarge("the program"));
+    }
+    let representations = represent::Representations::choose(program);
+    let mut unit = Unit {
+        program,
+        options: *options,
+        image: image::Image::new(program, &representations),
+        representations,
+        functions: Functions::default(),
+        tables: tables::Tables::default(),
+        checks_emitted: 0,
+        checks_removed: 0,
+    };
+    unit.functions.id(Function::Enter);
+    for root in [program.main].into_iter().chain(program.on_failure) {
+        unit.image.closure(root, &mut unit.functions);
+    }
+    let compiled = compile_all(&mut unit)?;
+    let names = unit.functions.names(program);
+    let listings = compiled.iter().filter_map(|(id, code)| {
+        Some((names[*id].clone(), listing::with_names(code.listing.as_ref()?, code, &names)))
+    });
+    Ok(Output {
+        listings: listings.collect(),
+        code_bytes: compiled.iter().map(|(_, code)| code.bytes.len()).sum(),
+        checks_emitted: unit.checks_emitted,
+        checks_removed: unit.checks_removed,
+        object: object_file::write(unit, compiled, &names)?,
+    })
+}
+
+/// Emits functions in the order that they are met, while other threads compile them.
+fn compile_all(unit: &mut Unit) -> Result<Vec<(FunctionId, MachineCode)>, Error> {
+    let Options { target, optimise, verify, listing, .. } = unit.options;
+    let isa = target.isa(optimise, verify);
+    let threads = std::thread::available_parallelism().map_or(1, |count| count.get().min(8));
+    let (sender, receiver) = mpsc::channel();
+    let receiver = Mutex::new(receiver);
+    let work = || {
+        let mut context = Context::new();
+        let jobs = std::iter::from_fn(|| receiver.lock().ok()?.recv().ok());
+        let compile =
+            |(id, asm)| Ok((id, machine_code::compile(&mut context, asm, &*isa, listing)?));
+        jobs.map(compile).collect::<Result<Vec<(FunctionId, MachineCode)>, Error>>()
+    };
+    let mut compiled = std::thread::scope(|scope| {
+        // A helper that cannot start leaves its share to this thread.
+        let helpers: Vec<_> = (1..threads)
+            .filter_map(|_| {
+                std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, work).ok()
+            })
+            .collect();
+        let mut next = FunctionId::from_usize(0);
+        while let Some(function) = unit.functions.get(next).cloned() {
+            emit::emit(unit, next, &function).into_iter().for_each(|job| _ = sender.send(job));
+            next += 1;
+        }
+        drop(sender);
+        let mut compiled = work()?;
+        for helper in helpers {
+            compiled
+                .extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+        }
+        Ok(compiled)
+    })?;
+    compiled.sort_by_key(|(id, _)| *id);
+    Ok(compiled)
+}

@@ -1,0 +1,161 @@
+//! What is known of one value at one point: its type, and bounds on it if it is a fixnum.
+
+use analysis::ir::{Arithmetic, FIXNUM_MAX, FIXNUM_MIN, Type, Var};
+
+/// No object is longer than this: the heap's limit is lower.
+pub const LENGTH_MAX: i64 = 1 << 47;
+
+/// A number that is not known, but that others can be compared with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Symbol {
+    ValueOf(Var),
+    LengthOf(Var),
+}
+
+impl Symbol {
+    pub fn var(self) -> Var {
+        let (Symbol::ValueOf(var) | Symbol::LengthOf(var)) = self;
+        var
+    }
+}
+
+/// The integers from `low` to `high`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Range {
+    pub low: i64,
+    pub high: i64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Known {
+    pub ty: Type,
+    /// Like the next two, this holds if the value is a fixnum.
+    pub range: Range,
+    /// The value is at most the symbol plus the offset.
+    pub at_most: Option<(Symbol, i64)>,
+    pub equals: Option<Symbol>,
+    /// If the value has a length, it is at least this, and equals the symbol.
+    pub least_length: i64,
+    pub length: Option<Symbol>,
+}
+
+impl Range {
+    pub const FIXNUM: Range = Range { low: FIXNUM_MIN, high: FIXNUM_MAX };
+
+    pub const fn new(low: i64, high: i64) -> Range {
+        Range { low, high }
+    }
+
+    pub fn contains(self, number: i64) -> bool {
+        (self.low..=self.high).contains(&number)
+    }
+
+    pub fn is_within(self, other: Range) -> bool {
+        other.low <= self.low && self.high <= other.high
+    }
+
+    pub fn meet(self, other: Range) -> Range {
+        Range::new(self.low.max(other.low), self.high.min(other.high))
+    }
+
+    /// The results of `operator` on fixnums, which may leave the fixnum range.
+    pub fn apply(self, operator: Arithmetic, other: Range) -> Range {
+        let magnitude = |range: Range| range.low.abs().max(range.high.abs());
+        let is_natural = self.low >= 0;
+        match operator {
+            Arithmetic::Add => Range::new(self.low + other.low, self.high + other.high),
+            Arithmetic::Subtract => Range::new(self.low - other.high, self.high - other.low),
+            Arithmetic::Multiply => {
+                let corners = [self.low, self.high]
+                    .map(|a| [other.low, other.high].map(|b| a.saturating_mul(b)));
+                let corners = corners.as_flattened().iter().copied();
+                Range::new(
+                    corners.clone().fold(i64::MAX, i64::min),
+                    corners.fold(i64::MIN, i64::max),
+                )
+            }
+            Arithmetic::Quotient if other.low > 0 => {
+                Range::new(self.low.min(0) / other.low, self.high.max(0) / other.low)
+            }
+            Arithmetic::Remainder => {
+                let limit = (magnitude(other) - 1).max(0);
+                Range::new(if is_natural { 0 } else { -limit }, limit)
+            }
+            Arithmetic::Modulo => Range::new((other.low + 1).min(0), (other.high - 1).max(0)),
+            _ => Range::new(-magnitude(self), magnitude(self)),
+        }
+    }
+
+    /// Moves each bound that grew since `old` to the next of a few thresholds, so loops converge.
+    fn widen(self, old: Range) -> Range {
+        let lows = [0, -1, -LENGTH_MAX, FIXNUM_MIN];
+        let highs = [0, LENGTH_MAX, FIXNUM_MAX];
+        Range::new(
+            lows.into_iter().find(|&low| self.low < old.low && low <= self.low).unwrap_or(self.low),
+            highs
+                .into_iter()
+                .find(|&high| self.high > old.high && high >= self.high)
+                .unwrap_or(self.high),
+        )
+    }
+}
+
+impl Known {
+    pub fn of(ty: impl Into<Type>) -> Known {
+        Known {
+            ty: ty.into(),
+            range: Range::FIXNUM,
+            at_most: None,
+            equals: None,
+            least_length: 0,
+            length: None,
+        }
+    }
+
+    pub fn within(self, range: Range) -> Known {
+        Known { range: self.range.meet(range), ..self }
+    }
+
+    /// Adds a symbolic bound. There is room for one, and a bound by a length is worth the most.
+    pub fn bounded_by(self, symbol: Symbol, offset: i64) -> Known {
+        let keeps_old = match (self.at_most, symbol) {
+            (Some((old, old_offset)), _) if old == symbol => old_offset <= offset,
+            (Some((Symbol::LengthOf(_), old_offset)), Symbol::ValueOf(_)) => old_offset < 0,
+            _ => false,
+        };
+        if keeps_old { self } else { Known { at_most: Some((symbol, offset)), ..self } }
+    }
+
+    /// The least offset for which the value is known to be at most `symbol` plus it.
+    pub fn offset_from(&self, symbol: Symbol, least_of_symbol: i64) -> i64 {
+        let by_name = match self.at_most {
+            Some((own, offset)) if own == symbol => offset,
+            _ if self.equals == Some(symbol) => 0,
+            _ => i64::MAX,
+        };
+        by_name.min(self.range.high - least_of_symbol)
+    }
+
+    /// What holds of both. `least` gives a lower bound of each symbol that is still in scope.
+    pub fn join(self, other: Known, least: impl Fn(Symbol) -> Option<i64>) -> Known {
+        let named = |known: Known| known.at_most.map(|(symbol, _)| symbol).or(known.equals);
+        let at_most = [named(self), named(other)].into_iter().flatten().find_map(|symbol| {
+            let least = least(symbol)?;
+            let offset = self.offset_from(symbol, least).max(other.offset_from(symbol, least));
+            (offset <= 0).then_some((symbol, offset.max(-1)))
+        });
+        Known {
+            range: Range::new(
+                self.range.low.min(other.range.low),
+                self.range.high.max(other.range.high),
+            ),
+            at_most,
+            least_length: self.least_length.min(other.least_length),
+            ..Known::of(self.ty.join(other.ty))
+        }
+    }
+
+    pub fn widen(self, old: Known) -> Known {
+        Known { range: self.range.widen(old.range), ..self }
+    }
+}

@@ -1,0 +1,94 @@
+//! Decides, step by step, which checks a procedure needs and how it does its arithmetic.
+//!
+//! A procedure has a *general* plan, which assumes only what is proven. Where numbers are likely,
+//! but not proven, to be fixnums or flonums, it also has a *fast* plan. That one tests each guess
+//! once and then relies on it, and when a test or an overflow check fails it leaves for the same
+//! point of the general version, never to rejoin. So a loop keeps its counters untested and its
+//! flonums unboxed even though its bound came from `read`.
+
+mod bounds;
+mod guess;
+mod infer;
+mod liveness;
+mod steps;
+
+use analysis::ir::{Code, Graph, Label, Loops, Program, Type, Var};
+pub use bounds::Range;
+pub use guess::Guess;
+use index_vec::IndexVec;
+pub use liveness::Liveness;
+use smallvec::SmallVec;
+
+/// A code with the graphs that planning and emission share.
+pub struct Body<'a> {
+    pub code: &'a Code,
+    pub graph: Graph,
+    pub loops: Loops,
+    pub liveness: Liveness,
+}
+
+impl<'a> Body<'a> {
+    pub fn of(code: &'a Code) -> Self {
+        let graph = Graph::of(code);
+        Body { code, loops: graph.loops(), liveness: Liveness::of(code, &graph), graph }
+    }
+}
+
+pub struct Plan {
+    /// The type of each variable where it is bound.
+    pub types: IndexVec<Var, Type>,
+    /// `None` for a block that is never reached.
+    pub blocks: IndexVec<Label, Option<BlockPlan>>,
+}
+
+#[derive(Clone, Default)]
+pub struct BlockPlan {
+    /// Shorter than the block when a step cannot succeed.
+    pub steps: Vec<StepPlan>,
+    /// What is known of the exit's operands; `None` if it is never reached.
+    pub exit: Option<Operands>,
+    /// Guesses to test before the exit.
+    pub guards: Vec<(Var, Type, Guess)>,
+}
+
+/// The type and the range of each operand, before any check.
+pub type Operands = SmallVec<[(Type, Range); 3]>;
+
+#[derive(Clone)]
+pub struct StepPlan {
+    pub operands: Operands,
+    pub mode: Mode,
+    /// The result cannot overflow, or the index is within its object.
+    pub is_in_range: bool,
+}
+
+/// How arithmetic or a comparison is done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// On any numbers.
+    General,
+    /// On fixnums, giving one. What is not proven of that is guarded.
+    Fixnum,
+    /// On flonums. Each operand is guarded to have one of its kinds, and converted if a fixnum.
+    Flonum([analysis::ir::Kinds; 2]),
+}
+
+/// The fewest guesses that pay for a second version of a procedure without loops.
+const LEAST_GUESSES: usize = 2;
+
+/// The general plan, and the fast one if there is enough to gain.
+pub fn plan(program: &Program, body: &Body, may_guess: bool) -> (Plan, Option<Plan>) {
+    let general = infer::Inference::new(program, body, None).finish();
+    if !may_guess {
+        return (general, None);
+    }
+    let guesses = guess::guesses(program, body.code);
+    let mut fast = infer::Inference::new(program, body, Some(&guesses));
+    fast.converge();
+    let is_in_loop = |&(label, _): &(Label, _)| body.loops.innermost[label].is_some();
+    if fast.guessed.len() < LEAST_GUESSES && !fast.guessed.iter().any(is_in_loop) {
+        return (general, None);
+    }
+    fast.hoist_guards();
+    (general, Some(fast.finish()))
+}

@@ -1,0 +1,174 @@
+//! The choices of representation that the whole program must agree on: which parameters, results,
+//! fields, captures and globals hold unboxed flonums, and where each field is.
+
+use analysis::ir::{
+    Behaviour, Callee, Code, CodeId, Entry, Exit, GlobalId, Kinds, LambdaId, Layout, Op, Program,
+    RecordId, Type,
+};
+use index_vec::{Idx, IndexVec, index_vec};
+use schc_abi::layout::{Header, RAW_FIELD_LIMIT};
+
+/// How a value is held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rep {
+    Tagged,
+    Float,
+}
+
+impl Rep {
+    pub fn of(ty: Type) -> Rep {
+        if ty.kinds() == Kinds::FLONUM { Rep::Float } else { Rep::Tagged }
+    }
+}
+
+/// The layout of a record or closure.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub header: u64,
+    /// For each field, its word counting from the header, and its form.
+    pub fields: Vec<(usize, Rep)>,
+    /// The size, header included.
+    pub words: usize,
+}
+
+impl Shape {
+    /// Raw words come first, so that the collector can skip them. `leading` of them are not fields.
+    fn new(kind: Header, identity: usize, leading: usize, types: &[Type]) -> Shape {
+        let mut is_raw = vec![false; types.len()];
+        let floats = (0..types.len()).filter(|&field| Rep::of(types[field]) == Rep::Float);
+        floats.take(RAW_FIELD_LIMIT - 1 - leading).for_each(|field| is_raw[field] = true);
+        let raw = leading + is_raw.iter().filter(|&&is_raw| is_raw).count();
+        let (mut last_raw, mut last_tagged) = (leading, raw);
+        let place = |is_raw| {
+            let (last, rep) =
+                if is_raw { (&mut last_raw, Rep::Float) } else { (&mut last_tagged, Rep::Tagged) };
+            *last += 1;
+            (*last, rep)
+        };
+        let body = leading + types.len();
+        Shape {
+            header: kind.identified(identity as u32, body, raw),
+            fields: is_raw.into_iter().map(place).collect(),
+            words: 1 + body,
+        }
+    }
+}
+
+pub struct Representations {
+    pub records: IndexVec<RecordId, Shape>,
+    pub closures: IndexVec<LambdaId, Shape>,
+    pub globals: IndexVec<GlobalId, Rep>,
+    pub results: IndexVec<CodeId, Rep>,
+    pub is_called_directly: IndexVec<CodeId, bool>,
+}
+
+impl Representations {
+    pub fn choose(program: &Program) -> Representations {
+        let none = |count: u32| vec![Type::NONE; count as usize];
+        let mut fields: IndexVec<RecordId, _> =
+            program.records.iter().map(|record| none(record.field_count)).collect();
+        let mut captures: IndexVec<LambdaId, _> =
+            program.lambdas.iter().map(|lambda| none(lambda.capture_count)).collect();
+        let mut globals: IndexVec<GlobalId, _> = index_vec![Type::NONE; program.globals.len()];
+        let mut is_called_directly = index_vec![false; program.codes.len()];
+        for code in &program.codes {
+            let store = |place: &mut Type, &atom| *place = place.join(program.type_of(code, atom));
+            for step in code.steps() {
+                match &step.op {
+                    Op::Closure(closure) => {
+                        captures[closure.lambda]
+                            .iter_mut()
+                            .zip(&closure.captures)
+                            .for_each(|(place, atom)| store(place, atom));
+                    }
+                    Op::SetGlobal(global, value) => store(&mut globals[*global], value),
+                    Op::Primitive(id, args) => match program.primitives[*id].behaviour {
+                        Behaviour::Make(Layout::Record(record)) => {
+                            fields[record]
+                                .iter_mut()
+                                .zip(args)
+                                .for_each(|(place, atom)| store(place, atom));
+                        }
+                        Behaviour::Set(Layout::Record(record), field) => {
+                            store(&mut fields[record][field as usize], &args[1])
+                        }
+                        _ => {}
+                    },
+                    _ => {}
+                }
+            }
+            for (call, _) in code.calls() {
+                if let Callee::Direct(callee) = call.callee {
+                    is_called_directly[callee] = true;
+                }
+            }
+        }
+        let returned = returned_types(program);
+        Representations {
+            records: shapes(&fields, Header::Record, 0),
+            closures: shapes(&captures, Header::Closure, 1),
+            globals: globals.into_iter().map(Rep::of).collect(),
+            results: returned.iter().copied().map(Rep::of).collect(),
+            is_called_directly,
+        }
+    }
+}
+
+fn shapes<I: Idx>(
+    types: &IndexVec<I, Vec<Type>>,
+    kind: Header,
+    leading: usize,
+) -> IndexVec<I, Shape> {
+    types
+        .iter()
+        .enumerate()
+        .map(|(identity, types)| Shape::new(kind, identity, leading, types))
+        .collect()
+}
+
+/// What each code can return. A code that returns only flonums tail-calls only others of its kind,
+/// so a caller that must box the result can afford to wait for it: the stack stays bounded.
+fn returned_types(program: &Program) -> IndexVec<CodeId, Type> {
+    let mut returned: IndexVec<CodeId, Type> = index_vec![Type::NONE; program.codes.len()];
+    let mut tail_callers: IndexVec<CodeId, Vec<CodeId>> =
+        index_vec![Vec::new(); program.codes.len()];
+    for (id, code) in program.codes.iter_enumerated() {
+        if captures_continuation(code) {
+            returned[id] = Type::ANY;
+        }
+        for block in &code.blocks {
+            match &block.exit {
+                Exit::Return(value) => {
+                    returned[id] = returned[id].join(program.type_of(code, *value))
+                }
+                Exit::TailCall(call) => match call.callee {
+                    Callee::Direct(callee) => tail_callers[callee].push(id),
+                    Callee::Value(..) => returned[id] = Type::ANY,
+                },
+                _ => {}
+            }
+        }
+    }
+    let mut pending: Vec<CodeId> = program.codes.indices().collect();
+    while let Some(callee) = pending.pop() {
+        for &caller in &tail_callers[callee] {
+            if !returned[callee].is_within(returned[caller]) {
+                returned[caller] = returned[caller].join(returned[callee]);
+                pending.push(caller);
+            }
+        }
+    }
+    returned
+}
+
+fn captures_continuation(code: &Code) -> bool {
+    code.steps().any(|step| step.op == Op::Continuation)
+}
+
+/// The one code that a call through a closure with `entry` can run, if the lambda has one clause.
+pub fn sole_code(entry: &Entry) -> Option<CodeId> {
+    match entry[..] {
+        [code] => code,
+        _ => None,
+    }
+}
