@@ -19,6 +19,8 @@ mod interner;
 pub mod pushdown;
 #[doc(hidden)]
 pub mod query;
+#[doc(hidden)]
+pub mod rewrite;
 
 pub use api::*;
 pub use exact::OverBudget;

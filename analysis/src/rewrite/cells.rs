@@ -1,0 +1,136 @@
+//! Keeps an assigned variable, or any record that is only read and written where it was made, in
+//! variables instead of the heap.
+//!
+//! Re-entering a continuation restores variables but not the heap, so it would undo such a write.
+//! A record therefore stays in the heap if it is live across a call that may capture one.
+
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
+
+use super::lexical::Lexical;
+use crate::ir::*;
+
+/// Returns whether anything changed.
+pub(super) fn promote(code: &mut Code, program: &mut Program, lexical: &Lexical) -> bool {
+    let mut records = candidates(code, program);
+    if records.is_empty() {
+        return false;
+    }
+    let graph = Graph::of(code);
+    let mut live_in: IndexVec<Label, Vec<Var>> = index_vec![Vec::new(); code.blocks.len()];
+    records.retain(|&record| {
+        let blocks = live_blocks(code, &graph, record, lexical);
+        blocks.iter().flatten().for_each(|&label| live_in[label].push(record));
+        blocks.is_some()
+    });
+    let unspecified = Atom::Constant(program.constants.add(Constant::Unspecified));
+    let mut at_exit: IndexVec<Label, FxHashMap<Var, Atoms>> =
+        index_vec![FxHashMap::default(); code.blocks.len()];
+    let mut widths = FxHashMap::default();
+    for &label in &graph.order {
+        let mut fields = FxHashMap::default();
+        for &record in &live_in[label] {
+            let from = graph.predecessors[label][0];
+            let current = if matches!(code.blocks[from].exit, Exit::Branch { .. }) {
+                at_exit[from][&record].clone()
+            } else {
+                let params: Vec<Var> =
+                    (0..widths[&record]).map(|_| code.temporary(Type::ANY)).collect();
+                code.blocks[label].params.extend(&params);
+                params.into_iter().map(Atom::Var).collect()
+            };
+            fields.insert(record, current);
+        }
+        let block = &mut code.blocks[label];
+        for step in &mut block.steps {
+            let Op::Primitive(id, args) = &step.op else { continue };
+            let current = args.first().and_then(|object| fields.get_mut(&object.as_var()?));
+            step.op = Op::Copy(match (program.primitives[*id].behaviour, current) {
+                (Behaviour::Get(_, field), Some(current)) => current[field as usize],
+                (Behaviour::Set(_, field), Some(current)) => {
+                    current[field as usize] = args[1];
+                    unspecified
+                }
+                _ if records.contains(&step.var) => {
+                    widths.insert(step.var, args.len());
+                    fields.insert(step.var, args.clone());
+                    unspecified
+                }
+                _ => continue,
+            });
+        }
+        if let Exit::Jump(target, args) = &mut block.exit {
+            args.extend(live_in[*target].iter().flat_map(|record| fields[record].clone()));
+        }
+        at_exit[label] = fields;
+    }
+    !records.is_empty()
+}
+
+/// The records that this code makes, and uses only by reading and writing their own fields.
+fn candidates(code: &Code, program: &Program) -> Vec<Var> {
+    /// Each one costs a walk of the code.
+    const LIMIT: usize = 32;
+    let behaviour = |op: &Op| {
+        if let Op::Primitive(id, _) = op { Some(program.primitives[*id].behaviour) } else { None }
+    };
+    let mut layouts: IndexVec<Var, Option<Layout>> = index_vec![None; code.vars.len()];
+    for step in code.steps() {
+        if let Some(Behaviour::Make(layout @ (Layout::Record(_) | Layout::Pair))) =
+            behaviour(&step.op)
+        {
+            layouts[step.var] = Some(layout);
+        }
+    }
+    let mut used_as = |atom: &Atom, layout: Option<Layout>| {
+        if let Atom::Var(var) = *atom {
+            layouts[var] = layouts[var].filter(|&own| Some(own) == layout);
+        }
+    };
+    for block in &code.blocks {
+        for step in &block.steps {
+            let mut accessed = match behaviour(&step.op) {
+                Some(Behaviour::Get(layout, _) | Behaviour::Set(layout, _)) => Some(layout),
+                _ => None,
+            };
+            step.op.for_each_atom(|atom| used_as(atom, accessed.take()));
+        }
+        block.exit.for_each_atom(|atom| used_as(atom, None));
+    }
+    layouts
+        .iter_enumerated()
+        .filter(|(_, layout)| layout.is_some())
+        .map(|(var, _)| var)
+        .take(LIMIT)
+        .collect()
+}
+
+/// The blocks that `record` is live into, or `None` if a continuation could see it.
+fn live_blocks(code: &Code, graph: &Graph, record: Var, lexical: &Lexical) -> Option<Vec<Label>> {
+    let uses = |step: &Step| matches!(&step.op, Op::Primitive(_, args) if args.first() == Some(&record.into()));
+    let may_capture = |step: &Step| match &step.op {
+        Op::Call(Call { callee: Callee::Direct(callee), .. }) => lexical.may_capture[*callee],
+        Op::Call(_) => lexical.captures_anywhere,
+        _ => false,
+    };
+    // Each block with the number of its steps at whose end the record is live.
+    let mut pending: Vec<(Label, usize)> = graph
+        .order
+        .iter()
+        .filter_map(|&label| Some((label, code.blocks[label].steps.iter().rposition(uses)?)))
+        .collect();
+    let mut is_live_in: IndexVec<Label, bool> = index_vec![false; code.blocks.len()];
+    while let Some((label, end)) = pending.pop() {
+        let steps = &code.blocks[label].steps[..end];
+        let made_at = steps.iter().position(|step| step.var == record);
+        if steps[made_at.unwrap_or(0)..].iter().any(may_capture) {
+            return None;
+        }
+        if made_at.is_none() && !std::mem::replace(&mut is_live_in[label], true) {
+            pending.extend(
+                graph.predecessors[label].iter().map(|&from| (from, code.blocks[from].steps.len())),
+            );
+        }
+    }
+    Some(code.blocks.indices().filter(|&label| is_live_in[label]).collect())
+}

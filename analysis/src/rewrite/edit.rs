@@ -1,0 +1,146 @@
+//! Small edits that several passes make.
+
+use smallvec::smallvec;
+
+use crate::ir::*;
+
+impl Code {
+    pub(super) fn temporary(&mut self, ty: impl Into<Type>) -> Var {
+        self.vars.push(VarInfo { binder: None, ty: ty.into() })
+    }
+
+    pub(super) fn copy_of(&mut self, var: Var) -> Var {
+        self.vars.push(self.vars[var])
+    }
+
+    pub(super) fn add_block(&mut self, params: Vec<Var>, exit: Exit, exit_site: SiteId) -> Label {
+        self.blocks.push(Block { params, steps: Vec::new(), exit, exit_site })
+    }
+
+    /// Moves a block's steps from `first` on, and its exit, to a new block with `params`. The
+    /// caller must give the old block an exit.
+    pub(super) fn split(&mut self, label: Label, first: usize, params: Vec<Var>) -> Label {
+        let block = &mut self.blocks[label];
+        let (steps, exit_site) = (block.steps.split_off(first), block.exit_site);
+        let exit = std::mem::replace(&mut block.exit, Exit::Unreachable);
+        self.blocks.push(Block { params, steps, exit, exit_site })
+    }
+
+    /// Appends a step to a block.
+    pub(super) fn push(&mut self, label: Label, op: Op, ty: impl Into<Type>, site: SiteId) -> Atom {
+        let var = self.temporary(ty);
+        self.blocks[label].steps.push(Step { var, op, site });
+        var.into()
+    }
+
+    pub(super) fn has_continuation(&self) -> bool {
+        self.steps().any(|step| step.op == Op::Continuation)
+    }
+
+    /// The direct calls, and whether each is a tail call.
+    pub(super) fn direct_calls(&self) -> impl Iterator<Item = (CodeId, bool)> {
+        self.blocks.iter().flat_map(|block| {
+            let inner =
+                block.steps.iter().filter_map(|step| Some((step.op.direct_callee()?, false)));
+            inner.chain(block.exit.direct_callee().map(|callee| (callee, true)))
+        })
+    }
+
+    pub(super) fn closures(&self) -> impl Iterator<Item = &Closure> {
+        self.steps().filter_map(|step| match &step.op {
+            Op::Closure(closure) => Some(closure),
+            _ => None,
+        })
+    }
+
+    pub(super) fn for_each_call_mut(&mut self, mut visit: impl FnMut(&mut Call)) {
+        for block in &mut self.blocks {
+            for step in &mut block.steps {
+                if let Op::Call(call) = &mut step.op {
+                    visit(call);
+                }
+            }
+            if let Exit::TailCall(call) = &mut block.exit {
+                visit(call);
+            }
+        }
+    }
+
+    pub(super) fn ops_mut(&mut self) -> impl Iterator<Item = &mut Op> {
+        self.blocks.iter_mut().flat_map(|block| &mut block.steps).map(|step| &mut step.op)
+    }
+}
+
+impl Op {
+    pub(super) fn direct_callee(&self) -> Option<CodeId> {
+        match self {
+            Op::Call(Call { callee: Callee::Direct(code), .. }) => Some(*code),
+            _ => None,
+        }
+    }
+}
+
+impl Exit {
+    pub(super) fn direct_callee(&self) -> Option<CodeId> {
+        match self {
+            Exit::TailCall(Call { callee: Callee::Direct(code), .. }) => Some(*code),
+            _ => None,
+        }
+    }
+}
+
+impl Primitives {
+    /// A primitive with `behaviour`, for a use in which it cannot fail.
+    pub(super) fn internal(&mut self, behaviour: Behaviour) -> PrimitiveId {
+        let name = match behaviour {
+            Behaviour::Make(Layout::Pair) => "%cons".to_owned(),
+            Behaviour::Is(ty) => format!(
+                "%is {:x}/{}",
+                ty.kinds(),
+                ty.record().map_or(0, |record| record.index() + 1)
+            ),
+            _ => format!("%{behaviour:?}")
+                .to_lowercase()
+                .replace(['(', ','], "-")
+                .replace([')', ' '], ""),
+        };
+        self.named(&name).unwrap_or_else(|| self.add(Primitive::with_behaviour(name, behaviour)))
+    }
+}
+
+/// The arguments of a direct call of a clause, in place of a call of `closure` with `args`.
+/// `cons` makes a pair.
+pub(super) fn direct_arguments(
+    arity: Arity,
+    closure: Atom,
+    args: &[Atom],
+    null: Atom,
+    mut cons: impl FnMut(Atom, Atom) -> Atom,
+) -> Atoms {
+    let (required, rest) = args.split_at(arity.required as usize);
+    let mut direct: Atoms = smallvec![closure];
+    direct.extend_from_slice(required);
+    direct.extend(arity.rest.then(|| rest.iter().rfold(null, |list, &item| cons(item, list))));
+    direct
+}
+
+/// Takes a code out of its program, so that a pass can change both.
+pub(super) fn take_code(program: &mut Program, id: CodeId) -> Code {
+    let hollow = Code {
+        lambda: program.codes[id].lambda,
+        vars: Default::default(),
+        blocks: Default::default(),
+    };
+    std::mem::replace(&mut program.codes[id], hollow)
+}
+
+/// Whether a closure's entry names the code, which fixes its parameters and its result.
+pub(super) fn entered_codes(program: &Program) -> index_vec::IndexVec<CodeId, bool> {
+    let mut is_entered = index_vec::index_vec![false; program.codes.len()];
+    let made = program.codes.iter().flat_map(Code::closures).map(|closure| &closure.entry);
+    made.chain(program.lambdas.iter().map(|lambda| &lambda.entry))
+        .flatten()
+        .flatten()
+        .for_each(|&code| is_entered[code] = true);
+    is_entered
+}

@@ -1,0 +1,268 @@
+//! Decides what to inline, in one sweep over the program from callees to callers.
+//!
+//! Codes that only one code reaches, and only by tail calls, become its blocks, which is how loops
+//! and join points lose their closures. A code with one call moves there. A small one is copied,
+//! within a budget of growth for each caller. Inlining a call of a closure reads the free variables
+//! from that closure, so it never matters which environment the closure was made in.
+
+use index_vec::{IndexVec, index_vec};
+use indexmap::IndexMap;
+
+use super::clean::clean;
+use super::edit::{entered_codes, take_code};
+use super::lexical::{Lexical, tighten};
+use super::{cells, splice, thread};
+use crate::ir::*;
+
+/// A code of this size is no bigger than a call of it.
+const TINY: usize = 5;
+const SMALL: usize = 16;
+/// The limit in a loop or a recursive code.
+const SMALL_WHEN_HOT: usize = 32;
+/// No code grows past this: register allocation is not linear.
+const LARGEST: usize = 1200;
+/// How much one sweep may copy into a code, beyond its own size.
+const GROWTH: usize = 80;
+/// How many times one sweep looks for newly direct calls in a code.
+const ROUNDS: usize = 6;
+const LARGEST_GROUP: usize = 48;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Effort {
+    Clean,
+    Loops,
+    Inline,
+}
+
+/// Returns whether anything was inlined or dropped.
+pub(super) fn sweep(program: &mut Program, effort: Effort) -> bool {
+    let size = |program: &Program| program.codes.iter().map(Code::size).sum::<usize>();
+    let before = size(program);
+    let lexical = tighten(program);
+    let mut inliner =
+        Inliner { uses: Uses::count(program), program, lexical: &lexical, has_inlined: false };
+    // Loops are found everywhere first, before copying gives their codes other callers.
+    if effort != Effort::Clean {
+        inliner
+            .program
+            .codes
+            .indices()
+            .for_each(|id| inliner.edit(id, |this, code| _ = this.absorb_loops(id, code)));
+    }
+    inliner
+        .program
+        .codes
+        .indices()
+        .for_each(|id| inliner.edit(id, |this, code| this.simplify(id, code, effort)));
+    inliner.has_inlined || size(program) < before - before / 100
+}
+
+/// How each code is referred to.
+struct Uses {
+    calls: IndexVec<CodeId, usize>,
+    non_tail_calls: IndexVec<CodeId, usize>,
+    has_entry: IndexVec<CodeId, bool>,
+    /// It has moved into its caller.
+    is_gone: IndexVec<CodeId, bool>,
+}
+
+impl Uses {
+    fn count(program: &Program) -> Uses {
+        let count = program.codes.len();
+        let mut uses = Uses {
+            calls: index_vec![0; count],
+            non_tail_calls: index_vec![0; count],
+            has_entry: entered_codes(program),
+            is_gone: index_vec![false; count],
+        };
+        program.codes.iter().for_each(|code| uses.add(code, 1));
+        uses
+    }
+
+    fn add(&mut self, code: &Code, times: isize) {
+        for (callee, is_tail) in code.direct_calls() {
+            self.calls[callee] = self.calls[callee].saturating_add_signed(times);
+            self.non_tail_calls[callee] =
+                self.non_tail_calls[callee].saturating_add_signed(if is_tail { 0 } else { times });
+        }
+    }
+}
+
+struct Inliner<'a> {
+    program: &'a mut Program,
+    lexical: &'a Lexical,
+    /// Without the calls of the code that is being edited.
+    uses: Uses,
+    has_inlined: bool,
+}
+
+impl Inliner<'_> {
+    fn edit(&mut self, id: CodeId, edit: impl FnOnce(&mut Self, &mut Code)) {
+        if !self.uses.is_gone[id] {
+            let mut code = take_code(self.program, id);
+            self.uses.add(&code, -1);
+            edit(self, &mut code);
+            self.uses.add(&code, 1);
+            self.program.codes[id] = code;
+        }
+    }
+
+    fn simplify(&mut self, id: CodeId, code: &mut Code, effort: Effort) {
+        clean(code, self.program, self.lexical);
+        if effort != Effort::Inline {
+            return;
+        }
+        let mut budget = code.size() + GROWTH;
+        for _ in 0..ROUNDS {
+            let has_changed = self.absorb_loops(id, code)
+                || self.inline_calls(id, code, &mut budget)
+                || thread::thread(code, self.program)
+                || cells::promote(code, self.program, self.lexical);
+            if !has_changed {
+                break;
+            }
+            clean(code, self.program, self.lexical);
+        }
+    }
+
+    fn retire(&mut self, id: CodeId) {
+        self.uses.is_gone[id] = true;
+        self.uses.add(&self.program.codes[id], -1);
+    }
+
+    fn is_movable(&self, callee: CodeId) -> bool {
+        let role = self.program.lambdas[self.program.codes[callee].lambda].role;
+        !self.uses.has_entry[callee] && !self.uses.is_gone[callee] && role != Role::TopLevel
+    }
+
+    /// The codes that are reached only by tail calls from `code` and from one another.
+    fn group(&self, id: CodeId, code: &Code) -> Vec<CodeId> {
+        let own: indexmap::IndexSet<(CodeId, bool), rustc_hash::FxBuildHasher> =
+            code.direct_calls().collect();
+        let is_candidate = |callee: CodeId| {
+            callee != id
+                && self.is_movable(callee)
+                && self.uses.non_tail_calls[callee] == 0
+                && !own.contains(&(callee, false))
+        };
+        // Each candidate with the number of calls that other candidates make of it.
+        let mut members: IndexMap<CodeId, usize, rustc_hash::FxBuildHasher> = IndexMap::default();
+        members.extend(
+            own.iter()
+                .filter(|&&(callee, is_tail)| is_tail && is_candidate(callee))
+                .map(|&(callee, _)| (callee, 0)),
+        );
+        let mut next = 0;
+        while let Some((&member, _)) = members.get_index(next).filter(|_| next < LARGEST_GROUP) {
+            for (callee, _) in self.program.codes[member]
+                .direct_calls()
+                .filter(|&(callee, is_tail)| is_tail && is_candidate(callee))
+            {
+                *members.entry(callee).or_default() += 1;
+            }
+            next += 1;
+        }
+        members.truncate(next);
+        while let Some(outsider) = members
+            .iter()
+            .find(|&(&member, &inside)| inside != self.uses.calls[member])
+            .map(|(&member, _)| member)
+        {
+            members.shift_remove(&outsider);
+            for (callee, _) in self.program.codes[outsider].direct_calls() {
+                members.get_mut(&callee).into_iter().for_each(|inside| *inside -= 1);
+            }
+        }
+        members.into_keys().collect()
+    }
+
+    fn absorb_loops(&mut self, id: CodeId, code: &mut Code) -> bool {
+        let mut group = self.group(id, code);
+        if code.size()
+            + group.iter().map(|&member| self.program.codes[member].size()).sum::<usize>()
+            > LARGEST
+        {
+            group.clear();
+        }
+        let mut starts = Vec::new();
+        for &member in &group {
+            starts.push(splice::copy_in(
+                code,
+                &self.program.codes[member],
+                None,
+                None,
+                &mut self.program.sites,
+            ));
+            self.retire(member);
+        }
+        splice::tail_calls_to_jumps(code, |callee| {
+            Some(starts[group.iter().position(|&member| member == callee)?])
+        });
+        let has_changed = splice::close_loop(code, id) || !group.is_empty();
+        self.has_inlined |= has_changed;
+        has_changed
+    }
+
+    fn inline_calls(&mut self, id: CodeId, code: &mut Code, budget: &mut usize) -> bool {
+        let mut own_calls: rustc_hash::FxHashMap<CodeId, usize> = Default::default();
+        code.direct_calls().for_each(|(callee, _)| *own_calls.entry(callee).or_default() += 1);
+        if own_calls.is_empty() {
+            return false;
+        }
+        let loops = Graph::of(code).loops();
+        let is_top_level = self.program.lambdas[code.lambda].role == Role::TopLevel;
+        let (mut size, mut has_changed) = (code.size(), false);
+        for label in code.blocks.indices() {
+            let block = &code.blocks[label];
+            let limit = match () {
+                _ if block.exit == Exit::Unreachable => 0,
+                _ if loops.innermost[label].is_some() || own_calls.contains_key(&id) => {
+                    SMALL_WHEN_HOT
+                }
+                _ if is_top_level => TINY,
+                _ => SMALL,
+            };
+            let steps = block.steps.iter().map(|step| step.op.direct_callee());
+            let calls: Vec<(usize, CodeId)> = steps
+                .chain([block.exit.direct_callee()])
+                .enumerate()
+                .filter_map(|(index, callee)| Some((index, callee?)))
+                .collect();
+            let tail = block.steps.len();
+            for (index, callee_id) in calls.into_iter().rev().filter(|&(_, callee)| callee != id) {
+                let callee = &self.program.codes[callee_id];
+                let callee_size = callee.size();
+                let is_only_call = self.is_movable(callee_id)
+                    && self.uses.calls[callee_id] == 0
+                    && own_calls[&callee_id] == 1;
+                let is_wanted = if is_only_call {
+                    size + callee_size <= LARGEST
+                        && (limit > 0 || self.lexical.may_return[callee_id])
+                } else {
+                    let fits = callee_size <= TINY
+                        || (callee_size <= *budget && size + callee_size <= LARGEST);
+                    callee_size <= limit
+                        && fits
+                        && callee.direct_calls().all(|(next, _)| next != callee_id)
+                        && self.program.lambdas[callee.lambda].role != Role::TopLevel
+                };
+                // A captured continuation is that of the activation, which only a tail call shares.
+                if !is_wanted || (index != tail && callee.has_continuation()) {
+                    continue;
+                }
+                splice::inline_at(code, (label, index), callee, &mut self.program.sites);
+                callee
+                    .direct_calls()
+                    .for_each(|(next, _)| *own_calls.entry(next).or_default() += 1);
+                if is_only_call {
+                    self.retire(callee_id);
+                } else {
+                    *budget = budget.saturating_sub(callee_size);
+                }
+                (size, has_changed) = (size + callee_size, true);
+            }
+        }
+        self.has_inlined |= has_changed;
+        has_changed
+    }
+}

@@ -1,0 +1,109 @@
+//! Removes calls from small recursive codes: a code is inlined into itself once, and a cheap base
+//! case is tested before each remaining recursive call. Cranelift saves registers on entry whether
+//! or not the base case needs them, so these calls are the expensive ones.
+
+use super::clean::clean;
+use super::edit::take_code;
+use super::lexical::Lexical;
+use super::splice::inline_at;
+use super::thread::thread;
+use crate::ir::*;
+
+/// The most that a code may measure after it is inlined into itself.
+const UNROLLED_SIZE: usize = 100;
+const BASE_CASE_SIZE: usize = 8;
+/// The most recursive calls that get a copy of the base case.
+const PEELED_CALLS: usize = 12;
+
+pub(super) fn unroll(program: &mut Program) {
+    let lexical = Lexical::of(program, false);
+    for id in program.codes.indices() {
+        let calls = recursive_calls(&program.codes[id], id).len();
+        if calls == 0 || program.codes[id].has_continuation() {
+            continue;
+        }
+        let mut code = take_code(program, id);
+        let base_case = base_case(&code, id, program);
+        if code.size() * (1 + calls) <= UNROLLED_SIZE {
+            let original = code.clone();
+            replace_calls(&mut code, id, &original, program);
+        }
+        if let Some(base_case) =
+            base_case.filter(|_| recursive_calls(&code, id).len() <= PEELED_CALLS)
+        {
+            replace_calls(&mut code, id, &base_case, program);
+        }
+        clean(&mut code, program, &lexical);
+        if thread(&mut code, program) {
+            clean(&mut code, program, &lexical);
+        }
+        program.codes[id] = code;
+    }
+}
+
+fn recursive_calls(code: &Code, id: CodeId) -> Vec<(Label, usize)> {
+    let in_block = |label: Label| {
+        let steps = code.blocks[label].steps.iter().enumerate();
+        steps
+            .filter(|(_, step)| step.op.direct_callee() == Some(id))
+            .map(move |(index, _)| (label, index))
+    };
+    code.blocks.indices().flat_map(in_block).collect()
+}
+
+fn replace_calls(code: &mut Code, id: CodeId, replacement: &Code, program: &mut Program) {
+    for place in recursive_calls(code, id).into_iter().rev() {
+        inline_at(code, place, replacement, &mut program.sites);
+    }
+}
+
+/// A code that returns if the first test of code `id` leads straight to a return, and otherwise
+/// calls `id`, which repeats the test. So what leads to the test must have no effect.
+fn base_case(code: &Code, id: CodeId, program: &mut Program) -> Option<Code> {
+    let is_cheap = |block: &Block| {
+        block.steps.iter().all(|step| match &step.op {
+            Op::Primitive(id, _) => {
+                let primitive = &program.primitives[*id];
+                primitive.effect != Effect::Writes && primitive.behaviour != Behaviour::Opaque
+            }
+            op => matches!(op, Op::Captured { .. } | Op::Global(_) | Op::IsClosureOf(..)),
+        })
+    };
+    let mut path = vec![Code::START];
+    // A code that also tail-calls itself starts with a jump to its loop.
+    if let Exit::Jump(header, _) = code.blocks[Code::START].exit {
+        path.push(header);
+    }
+    let Exit::Branch { then, otherwise, .. } = code.blocks[path[path.len() - 1]].exit else {
+        return None;
+    };
+    let returns = |label: Label| {
+        matches!(code.blocks[label].exit, Exit::Return(_)) && is_cheap(&code.blocks[label])
+    };
+    let (base, rest) =
+        [(then, otherwise), (otherwise, then)].into_iter().find(|&(base, _)| returns(base))?;
+    path.push(base);
+    let size: usize = path.iter().map(|&label| code.blocks[label].steps.len() + 1).sum();
+    if size > BASE_CASE_SIZE || !path.iter().all(|&label| is_cheap(&code.blocks[label])) {
+        return None;
+    }
+    let mut peeled = code.clone();
+    let block = &mut peeled.blocks[rest];
+    let site = program.sites.push(Site {
+        is_tail_call: true,
+        inlined_at: None,
+        ..program.sites[block.exit_site]
+    });
+    let call = Call {
+        callee: Callee::Direct(id),
+        args: code.params().iter().map(|&param| param.into()).collect(),
+    };
+    *block = Block {
+        params: Vec::new(),
+        steps: Vec::new(),
+        exit: Exit::TailCall(call),
+        exit_site: site,
+    };
+    super::dead::sweep(&mut peeled, &index_vec::index_vec![false; code.vars.len()]);
+    Some(peeled)
+}
