@@ -174,7 +174,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// The analysis, with k = 0 and a budget of 100,000 states if it is an exact one.
+    /// The analysis, with k = 0 and a budget of 50,000 states if it is an exact one.
     pub fn new(analysis: Analysis) -> Options {
         Options { analysis, sensitivity: Sensitivity::default(), budget: exact::DEFAULT_BUDGET }
     }

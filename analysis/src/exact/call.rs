@@ -147,16 +147,12 @@ impl Cesk<'_> {
     /// The history in which a call binds its parameters. This is all that the allocators differ in.
     fn tick(&mut self, world: &World, caller: Caller, callee: CodeId) -> HistoryId {
         let Some((context, place, _)) = caller.call else { return HistoryId::EMPTY };
-        let length = match self.sensitivity {
-            Sensitivity::CallSites(k) => k as usize,
-            Sensitivity::Polymorphic => usize::from(
-                !self.program.lambdas[self.program.codes[callee].lambda].name.is_empty(),
-            ),
+        let is_let_bound = !self.program.lambdas[self.program.codes[callee].lambda].name.is_empty();
+        let k = match self.sensitivity {
+            Sensitivity::CallSites(k) => k,
+            Sensitivity::Polymorphic => u32::from(is_let_bound),
         };
-        let earlier = self.domain.histories[world.history].iter().copied();
-        let calls = std::iter::once((self.findings.code(context), place)).chain(earlier);
-        let calls = calls.take(length).collect();
-        self.domain.histories.intern(calls)
+        self.histories.extend(world.history, (self.findings.code(context), place), k)
     }
 
     fn enter(&mut self, world: World, caller: Caller, code: CodeId, args: Vec<SetId>) {

@@ -7,6 +7,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+pub use super::history::HistoryId;
 use crate::facts::{ContextId, Place};
 use crate::interner::Interner;
 use crate::ir::*;
@@ -24,8 +25,6 @@ index_types! {
     pub struct FrameId;
     /// An [`Environment`].
     pub struct EnvironmentId;
-    /// The calls that the allocator remembers, latest first.
-    pub struct HistoryId;
     /// What the machine saw of a stack.
     pub struct RootsId;
 }
@@ -147,7 +146,6 @@ pub struct Domain<'a> {
     pub objects: Interner<ObjectId, Object>,
     pub frames: Interner<FrameId, Frame>,
     pub environments: Interner<EnvironmentId, Environment>,
-    pub histories: Interner<HistoryId, Vec<(CodeId, Place)>>,
     pub stack_roots: Interner<RootsId, Vec<AddressId>>,
     sets: Interner<SetId, Values>,
     /// The addresses that each set refers to.
@@ -159,10 +157,6 @@ impl SetId {
     pub const EMPTY: SetId = SetId::from_raw_unchecked(0);
 }
 
-impl HistoryId {
-    pub const EMPTY: HistoryId = HistoryId::from_raw_unchecked(0);
-}
-
 impl<'a> Domain<'a> {
     pub fn new(program: &'a Program) -> Self {
         let mut domain = Domain {
@@ -172,14 +166,12 @@ impl<'a> Domain<'a> {
             objects: Interner::default(),
             frames: Interner::default(),
             environments: Interner::default(),
-            histories: Interner::default(),
             stack_roots: Interner::default(),
             sets: Interner::default(),
             references: IndexVec::new(),
             joins: FxHashMap::default(),
         };
         domain.any(Kinds::empty());
-        domain.histories.intern(Vec::new());
         domain
     }
 

@@ -6,6 +6,7 @@ use super::Machine;
 use super::call::{Arguments, Caller};
 use super::domain::*;
 use super::findings::Findings;
+use super::history::Histories;
 use super::liveness::Liveness;
 use super::primitive::Literals;
 use super::store::{Store, StoreId, Stores};
@@ -21,6 +22,7 @@ pub struct Cesk<'a> {
     pub(super) sensitivity: Sensitivity,
     pub(super) domain: Domain<'a>,
     pub(super) findings: Findings,
+    pub(super) histories: Histories,
     pub(super) literals: Literals,
     /// The choices that the current transition has found so far.
     pub(super) moves: Vec<Move<Self>>,
@@ -145,6 +147,7 @@ impl<'a> Cesk<'a> {
             sensitivity,
             domain: Domain::new(program),
             findings: Findings::default(),
+            histories: Histories::new(),
             literals: Literals::of(&program.constants),
             moves: Vec::new(),
             stores: Stores::default(),

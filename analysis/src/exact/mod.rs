@@ -8,6 +8,7 @@
 //! | Paper | Here |
 //! |---|---|
 //! | Addresses, closures and their sets | `domain` |
+//! | The allocators' contexts | `history`, and `tick` in `call` |
 //! | The store, and abstract garbage collection | `store` |
 //! | Configurations, injection, and the system for [`crate::pushdown`] | `machine` |
 //! | The transition relation | `transition`, `call`, `primitive`, and `outside` for open programs |
@@ -20,6 +21,7 @@ mod call;
 mod domain;
 mod drawing;
 mod findings;
+mod history;
 mod liveness;
 mod machine;
 mod outside;
@@ -38,7 +40,7 @@ pub use crate::pushdown::Size;
 use crate::{Sensitivity, pushdown, query};
 
 /// A number of states that takes a few seconds at most to reach.
-pub const DEFAULT_BUDGET: usize = 100_000;
+pub const DEFAULT_BUDGET: usize = 50_000;
 
 /// Which of the paper's two techniques a run uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

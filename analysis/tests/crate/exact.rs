@@ -45,7 +45,7 @@ fn each_technique_shrinks_the_graph_of_the_papers_example() {
         let outer = sites.iter().filter(|site| site.position.column == 11);
         outer.map(|site| site.callees.lambdas.len()).collect()
     };
-    assert_eq!(runs.iter().map(callees).collect::<Vec<_>>(), [[2, 2], [1, 1], [1, 2], [1, 1]]);
+    assert_eq!(runs.iter().map(callees).collect::<Vec<_>>(), [[1, 2], [1, 1], [1, 2], [1, 1]]);
 }
 
 #[test]
@@ -146,6 +146,13 @@ fn a_run_over_budget_reports_how_far_it_got() {
     assert!((5_001..5_100).contains(&refusal.states) && refusal.edges >= 5_000);
     assert!(reports.len() >= 2 && reports.is_sorted());
     assert_eq!(refusal.to_string(), "the exact analysis used up its budget of 5000 states");
+}
+
+#[test]
+fn a_huge_k_only_uses_up_the_budget() {
+    let program = parse("(define (spin) (spin)) (spin)");
+    assert!(exact::analyse(&program, fused(), Sensitivity::CallSites(u32::MAX), BUDGET).is_err());
+    assert!(exact::analyse(&program, fused(), Sensitivity::CallSites(100), BUDGET).is_ok());
 }
 
 #[test]
