@@ -60,7 +60,12 @@ fn site_at(code: &Code, place: Place) -> SiteId {
 }
 
 pub fn call_sites(program: &Program, facts: &Facts) -> Vec<CallSite> {
+    // The calls that join the pieces of a long top level are not in the source.
+    let joins_pieces = |call: &Call| {
+        matches!(call.callee, Callee::Value(Atom::Lambda(id), _) if program.lambdas[id].role == Role::TopLevel)
+    };
     let mut sites: BTreeMap<Position, CallSite> = (program.codes.iter().flat_map(Code::calls))
+        .filter(|(call, _)| !joins_pieces(call))
         .map(|(_, site)| program.sites[site].position)
         .filter(|&position| is_users(program, position))
         .map(|position| {
@@ -77,7 +82,8 @@ pub fn call_sites(program: &Program, facts: &Facts) -> Vec<CallSite> {
             let Some(site) = sites.get_mut(&position) else { continue };
             for callees in [&mut site.callees, site.contexts.entry(id).or_default()] {
                 let codes = call.targets.iter().map(|target| facts.contexts[target.context].code);
-                callees.lambdas.extend(codes.map(|code| program.codes[code].lambda));
+                let lambdas = codes.map(|code| program.codes[code].lambda);
+                callees.lambdas.extend(lambdas.filter(|&id| program.lambdas[id].role != Role::TopLevel));
                 callees.has_unknown |= facts.flows[call.operator].has_unknown_procedure;
             }
         }

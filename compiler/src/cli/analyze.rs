@@ -1,0 +1,102 @@
+//! `schc analyze`.
+
+use std::time::Instant;
+
+use analysis::exact::Size;
+use analysis::ir::Program;
+use analysis::{Analysis, Sensitivity, query};
+use target_lexicon::Triple;
+
+use super::arguments::{Analyze, AnalyzeFormat};
+use crate::driver::{self, Engine, Findings, Settings, Source, Timings};
+use crate::failure::Failure;
+use crate::report::flow::FlowReport;
+use crate::report::source_page::{View, source_page};
+use crate::report::{Fates, table};
+use crate::terminal;
+
+pub fn analyze(arguments: &Analyze) -> Result<(), Failure> {
+    arguments.exact.check_applies_to(&[arguments.analysis])?;
+    let refuse = |message: &str| Err(Failure::Usage(message.to_owned()));
+    let load = || {
+        let options = arguments.libraries.options(&Triple::host());
+        Source::load(&arguments.file, &options, &mut Timings::start())
+    };
+    let report = |render: fn(&FlowReport) -> String| {
+        let (source, engine) = (load()?, arguments.exact.engine(arguments.analysis));
+        let start = Instant::now();
+        let findings = &engine.run(&source.program)?;
+        let seconds = start.elapsed().as_secs_f64();
+        terminal::tell(&source.warnings(findings.facts()));
+        terminal::print(&render(&FlowReport {
+            program: &source.program,
+            engine,
+            findings,
+            seconds,
+        }))
+    };
+    let rows = || load().map(|source| table_rows(&source.program, arguments));
+    match (arguments.table, arguments.format) {
+        (true, AnalyzeFormat::Text) => terminal::print_styled(&table::text(&rows()?)),
+        (true, AnalyzeFormat::Json) => terminal::print(&table::json(&rows()?)),
+        (true, _) => refuse("--table is printed as text or json"),
+        (false, AnalyzeFormat::Html) => terminal::print(&page(&load()?, arguments)?),
+        _ if arguments.analysis == Analysis::None => {
+            refuse("--analysis none finds nothing to report")
+        }
+        (false, AnalyzeFormat::Text) => report(|report| report.text()),
+        (false, AnalyzeFormat::Json) => report(|report| report.json()),
+        (false, AnalyzeFormat::Dot) => report(|report| report.dot()),
+    }
+}
+
+fn table_rows(program: &Program, arguments: &Analyze) -> Vec<table::Row> {
+    let engine = |analysis| arguments.exact.engine(analysis);
+    let machines =
+        [Analysis::ExactCfa, Analysis::ExactPdcfa, Analysis::ExactCfaGc, Analysis::ExactPdcfaGc];
+    let exact = [0, 1].into_iter().flat_map(|k| {
+        machines.map(|analysis| Engine { context: Sensitivity::CallSites(k), ..engine(analysis) })
+    });
+    let row = |engine: Engine| {
+        let start = Instant::now();
+        let result = engine.try_run(program);
+        let seconds = start.elapsed().as_secs_f64();
+        let (size, singleton_variables) = match &result {
+            Ok(findings) => {
+                (findings.size(), query::singleton_variables(program, findings.facts()).len())
+            }
+            Err(stopped) => (
+                Some(Size { states: stopped.states, edges: stopped.edges }),
+                stopped.singleton_bound,
+            ),
+        };
+        table::Row { engine, finished: result.is_ok(), size, singleton_variables, seconds }
+    };
+    exact.chain([Analysis::Monovariant, Analysis::PdcfaGc].map(engine)).map(row).collect()
+}
+
+fn page(source: &Source, arguments: &Analyze) -> Result<String, Failure> {
+    let mut analyses = vec![Analysis::None, Analysis::Monovariant, Analysis::PdcfaGc];
+    let shown =
+        analyses.iter().position(|&usual| usual == arguments.analysis).unwrap_or_else(|| {
+            analyses.push(arguments.analysis);
+            analyses.len() - 1
+        });
+    let progress = terminal::progress_bar(analyses.len());
+    let mut views = Vec::new();
+    for analysis in analyses {
+        progress.set_message(format!("optimising with {analysis}"));
+        let engine = arguments.exact.engine(analysis);
+        let findings =
+            (analysis != Analysis::None).then(|| engine.run(&source.program)).transpose()?;
+        let settings = Settings::for_host(Some(engine));
+        let optimised = driver::rewrite(source.program.clone(), &settings, &mut Timings::start())?;
+        views.push(View { analysis, findings, fates: Fates::of(&optimised) });
+        progress.inc(1);
+    }
+    progress.finish_and_clear();
+    if let Some(facts) = views[shown].findings.as_ref().map(Findings::facts) {
+        terminal::tell(&source.warnings(facts));
+    }
+    Ok(source_page(source, &arguments.file.to_string_lossy(), &views, shown))
+}

@@ -1,0 +1,184 @@
+//! Takes a source file through the passes, timing each and, when asked, verifying after each.
+
+mod engine;
+mod output;
+mod timings;
+mod warnings;
+
+use std::path::Path;
+use std::thread;
+
+use crate::pending::summary::{self, Precision};
+use analysis::Analysis;
+use analysis::facts::Facts;
+use analysis::ir::{self, Program};
+use analysis::rewrite::{self, Pass, Round};
+use target_lexicon::Triple;
+
+pub use engine::{Engine, Findings};
+pub use output::{Destination, scratch_folder};
+pub use timings::Timings;
+
+use crate::diagnostic::{Diagnostic, Sources};
+use crate::failure::Failure;
+use crate::{back, front, terminal};
+
+/// A program as the front end made it, with the text that it came from.
+pub struct Source {
+    pub program: Program,
+    pub texts: Sources,
+}
+
+/// Everything that decides what becomes of a [`Source`].
+#[derive(Clone)]
+pub struct Settings {
+    /// `None` builds without `-O`.
+    pub engine: Option<Engine>,
+    pub target: Triple,
+    pub check_flow: bool,
+    pub count_calls: bool,
+    pub listing: Option<back::Listing>,
+}
+
+/// A program that is ready for code generation.
+pub struct Prepared {
+    pub program: Program,
+    /// Rendered, and empty if there are none.
+    pub warnings: String,
+}
+
+impl Settings {
+    pub fn for_host(engine: Option<Engine>) -> Settings {
+        let target = Triple::host();
+        Settings { engine, target, check_flow: false, count_calls: false, listing: None }
+    }
+
+    pub fn back_end_target(&self) -> Result<back::Target, Failure> {
+        Ok(back::Target::new(self.target.clone())?)
+    }
+}
+
+impl Source {
+    pub fn load(
+        path: &Path,
+        options: &front::Options,
+        timings: &mut Timings,
+    ) -> Result<Source, Failure> {
+        let mut texts = Sources::default();
+        let program = front::compile_source(path, options, &mut texts)
+            .map_err(|diagnostics| Failure::Source(render(&texts, &diagnostics)))?;
+        timings.lap("read and expand");
+        verify(&program, "the front end", timings)?;
+        Ok(Source { program, texts })
+    }
+
+    /// Rendered warnings about the operations that `facts` prove to fail.
+    pub fn warnings(&self, facts: &Facts) -> String {
+        render(&self.texts, &warnings::certain_failures(&self.program, facts))
+    }
+
+    /// Rewrites the program while another thread looks for operations that must fail.
+    pub fn prepare(self, settings: &Settings, timings: &mut Timings) -> Result<Prepared, Failure> {
+        if settings.engine.is_none_or(|engine| engine.analysis == Analysis::None) {
+            let program = rewrite(self.program, settings, timings)?;
+            return Ok(Prepared { program, warnings: String::new() });
+        }
+        let original = &self.program;
+        let find_failures = || {
+            let facts = summary::analyse(original, Precision::Monovariant);
+            warnings::certain_failures(original, &facts)
+        };
+        let (program, failures) = thread::scope(|scope| {
+            let search = thread::Builder::new().spawn_scoped(scope, find_failures);
+            let program = rewrite(original.clone(), settings, timings);
+            let failures = match search {
+                Ok(search) => {
+                    search.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                }
+                Err(_) => find_failures(),
+            };
+            (program, failures)
+        });
+        timings.lap("wait for warnings");
+        Ok(Prepared { program: program?, warnings: render(&self.texts, &failures) })
+    }
+}
+
+/// Runs the passes between the front end and the back end.
+pub fn rewrite(
+    mut program: Program,
+    settings: &Settings,
+    timings: &mut Timings,
+) -> Result<Program, Failure> {
+    let mut is_malformed = false;
+    let mut observer = |pass: Pass, program: &Program| {
+        let name = pass.to_string();
+        timings.lap(&name);
+        if !is_malformed && let Err(failure) = verify(program, &name, timings) {
+            // The next pass may well panic on a malformed program, so this cannot wait.
+            terminal::tell_failure(&failure);
+            is_malformed = true;
+        }
+    };
+    match settings.engine {
+        None => rewrite::tidy(&mut program, &mut observer),
+        Some(engine) => {
+            let mut options = rewrite::Options::default();
+            if engine.is_exact() {
+                options.rounds = 1;
+            }
+            options.check_flow = settings.check_flow;
+            let mut analyse =
+                |program: &Program, _: Round| engine.run(program).map(Findings::into_facts);
+            let analyse = (engine.analysis != Analysis::None).then_some(&mut analyse as _);
+            rewrite::optimise::<Failure>(&mut program, analyse, &options, &mut observer)?;
+        }
+    }
+    if is_malformed { Err(Failure::AlreadyTold) } else { Ok(program) }
+}
+
+pub fn generate(
+    program: &Program,
+    settings: &Settings,
+    timings: &mut Timings,
+) -> Result<back::Output, Failure> {
+    let options = back::Options {
+        target: settings.back_end_target()?,
+        optimise: settings.engine.is_some(),
+        verify: is_verifying(),
+        count_calls: settings.count_calls,
+        listing: settings.listing,
+    };
+    let output = back::generate(program, &options)?;
+    timings.lap("generate code");
+    Ok(output)
+}
+
+pub fn link(
+    object: &[u8],
+    settings: &Settings,
+    executable: &Path,
+    timings: &mut Timings,
+) -> Result<(), Failure> {
+    back::link(&settings.back_end_target()?, object, executable)?;
+    timings.lap("link");
+    Ok(())
+}
+
+fn is_verifying() -> bool {
+    std::env::var_os("SCHC_VERIFY").is_some_and(|value| value == "1")
+}
+
+fn verify(program: &Program, after: &str, timings: &mut Timings) -> Result<(), Failure> {
+    if is_verifying() {
+        ir::verify(program)
+            .map_err(|fault| Failure::internal(format!("malformed ANF after {after}: {fault}")))?;
+        timings.lap("verify");
+    }
+    Ok(())
+}
+
+fn render(texts: &Sources, diagnostics: &[Diagnostic]) -> String {
+    let rendered = diagnostics.iter().map(|diagnostic| texts.render(diagnostic, true));
+    rendered.collect::<Vec<_>>().join("\n")
+}

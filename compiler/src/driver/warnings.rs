@@ -1,0 +1,217 @@
+//! Finds the operations in the user's files that fail whenever they are reached.
+//!
+//! A variable's flow holds every value that it is ever bound to, so an operand that is wrong in
+//! every context is wrong at run time too. Tests narrow operands further, which this ignores: that
+//! can hide a failure but never invent one.
+
+use std::collections::BTreeMap;
+
+use analysis::facts::{CallFacts, Context, Facts, Flow, Place};
+use analysis::ir::{
+    Arity, Atom, Call, Callee, CodeId, Exit, Kinds, LambdaId, Op, Position, Primitive, Program,
+    SiteId, Spread, Type,
+};
+use rustc_hash::FxHashSet;
+
+use crate::diagnostic::Diagnostic;
+
+/// One warning for each source position at which every operation that can fail is sure to.
+pub fn certain_failures(program: &Program, facts: &Facts) -> Vec<Diagnostic> {
+    let mut search =
+        Search { program, facts, verdicts: BTreeMap::new(), forks: FxHashSet::default() };
+    for context in &facts.contexts {
+        search.visit(context);
+    }
+    let mut warnings: Vec<(Position, String)> = (search.verdicts.into_iter())
+        .filter(|((position, ..), _)| !search.forks.contains(position))
+        .filter_map(|((position, ..), fault)| Some((position, fault?)))
+        .collect();
+    warnings.dedup_by_key(|(position, _)| *position);
+    warnings.into_iter().map(|(position, text)| Diagnostic::warning(position, text)).collect()
+}
+
+struct Search<'a> {
+    program: &'a Program,
+    facts: &'a Facts,
+    /// For each operation reached, why it fails, or `None` once it may succeed in some context.
+    verdicts: BTreeMap<(Position, CodeId, Place), Option<String>>,
+    /// Where one source operation became several paths, of which a failing one is only a part.
+    forks: FxHashSet<Position>,
+}
+
+impl Search<'_> {
+    fn visit(&mut self, context: &Context) {
+        let program = self.program;
+        let blocks = program.codes[context.code].blocks.iter_enumerated();
+        'blocks: for (label, block) in blocks.filter(|&(label, _)| context.reached[label]) {
+            let place = |step: usize| Place { block: label, step: step as u32 };
+            for (index, step) in block.steps.iter().enumerate() {
+                match &step.op {
+                    Op::Primitive(primitive, operands) => {
+                        self.judge(context, place(index), step.site, |search| {
+                            search.operand_fault(context, &program.primitives[*primitive], operands)
+                        });
+                    }
+                    Op::Call(call) => self.judge_call(context, place(index), step.site, call),
+                    _ => {}
+                }
+                if self.facts.flows[context.vars[step.var]].ty.is_empty() {
+                    continue 'blocks;
+                }
+            }
+            match &block.exit {
+                Exit::TailCall(call) => {
+                    self.judge_call(context, place(block.steps.len()), block.exit_site, call);
+                }
+                Exit::Branch { then, otherwise, .. }
+                    if context.reached[*then] && context.reached[*otherwise] =>
+                {
+                    self.forks.insert(program.sites[block.exit_site].position);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn judge(
+        &mut self,
+        context: &Context,
+        place: Place,
+        site: SiteId,
+        fault: impl FnOnce(&Self) -> Option<String>,
+    ) {
+        let position = self.program.sites[site].position;
+        if !self.program.files[position.file].is_library {
+            let fault = fault(self);
+            let verdict = self.verdicts.entry((position, context.code, place));
+            if fault.is_some() {
+                verdict.or_insert(fault);
+            } else {
+                *verdict.or_default() = None;
+            }
+        }
+    }
+
+    fn judge_call(&mut self, context: &Context, place: Place, site: SiteId, call: &Call) {
+        self.judge(context, place, site, |search| {
+            let index = context.calls.binary_search_by_key(&place, |call| call.place).ok()?;
+            search.call_fault(call, &context.calls[index])
+        });
+    }
+
+    fn operand_fault(
+        &self,
+        context: &Context,
+        primitive: &Primitive,
+        operands: &[Atom],
+    ) -> Option<String> {
+        operands.iter().enumerate().find_map(|(index, &operand)| {
+            let given = match operand {
+                Atom::Var(var) => self.facts.flows[context.vars[var]].ty,
+                _ => self.program.type_of(&self.program.codes[context.code], operand),
+            };
+            let wanted = primitive.param(index);
+            // A definition that is never reached is a consequence of some other failure.
+            if given.is_within(Kinds::UNASSIGNED) || given.overlaps(wanted) {
+                return None;
+            }
+            let (name, wanted, given) =
+                (primitive.display_name(), self.describe(wanted), self.describe(given));
+            Some(format!("`{name}` always fails here: it needs {wanted} and gets {given}"))
+        })
+    }
+
+    fn call_fault(&self, call: &Call, facts: &CallFacts) -> Option<String> {
+        let Callee::Value(_, spread) = call.callee else { return None };
+        let Flow { ty, lambdas, has_unknown_procedure, .. } = &self.facts.flows[facts.operator];
+        if ty.is_within(Kinds::UNASSIGNED) || *has_unknown_procedure {
+            return None;
+        }
+        if !ty.overlaps(Kinds::PROCEDURE) {
+            let given = self.describe(*ty);
+            return Some(format!("this call always fails: it calls {given}, not a procedure"));
+        }
+        let count = call.args.len();
+        let accepts = |&lambda: &LambdaId| self.program.lambdas[lambda].clause_for(count).is_some();
+        if spread != Spread::None || lambdas.iter().any(accepts) {
+            return None;
+        }
+        let expectation = match lambdas[..] {
+            [] => return None,
+            [lambda] => {
+                let lambda = &self.program.lambdas[lambda];
+                let takes = arities(&lambda.arities);
+                match lambda.name.as_str() {
+                    "" => format!("the procedure takes {takes}"),
+                    name => format!("`{name}` takes {takes}"),
+                }
+            }
+            _ => "no procedure that can be called here takes that many".to_owned(),
+        };
+        let plural = if count == 1 { "" } else { "s" };
+        Some(format!(
+            "this call always fails: it passes {count} argument{plural}, and {expectation}"
+        ))
+    }
+
+    /// As in "a pair or the empty list".
+    fn describe(&self, ty: Type) -> String {
+        let mut left = ty.kinds();
+        let mut names = Vec::new();
+        if let Some(record) = ty.record() {
+            names.push(format!("a record of type `{}`", self.program.records[record].name));
+            left -= Kinds::RECORD;
+        }
+        for &(kinds, name) in KIND_NAMES {
+            if left.contains(kinds) {
+                names.push(name.to_owned());
+                left -= kinds;
+            }
+        }
+        alternatives(names)
+    }
+}
+
+/// Wider sets come before their parts.
+const KIND_NAMES: &[(Kinds, &str)] = &[
+    (Kinds::NUMBER, "a number"),
+    (Kinds::REAL, "a real number"),
+    (Kinds::INTEGER, "an exact integer"),
+    (Kinds::FIXNUM, "a small exact integer"),
+    (Kinds::BIGNUM, "a large exact integer"),
+    (Kinds::RATIO, "a fraction"),
+    (Kinds::FLONUM, "an inexact number"),
+    (Kinds::COMPLEX, "a complex number"),
+    (Kinds::BOOLEAN, "a boolean"),
+    (Kinds::FALSE, "#f"),
+    (Kinds::TRUE, "#t"),
+    (Kinds::PAIR, "a pair"),
+    (Kinds::NULL, "the empty list"),
+    (Kinds::UNSPECIFIED, "an unspecified value"),
+    (Kinds::EOF, "the end-of-file object"),
+    (Kinds::CHAR, "a character"),
+    (Kinds::SYMBOL, "a symbol"),
+    (Kinds::STRING, "a string"),
+    (Kinds::BYTEVECTOR, "a bytevector"),
+    (Kinds::FOREIGN, "a port"),
+    (Kinds::VECTOR, "a vector"),
+    (Kinds::VALUES, "multiple values"),
+    (Kinds::RECORD, "a record"),
+    (Kinds::PROCEDURE, "a procedure"),
+    (Kinds::CONTINUATION, "a continuation"),
+];
+
+fn arities(arities: &[Arity]) -> String {
+    let describe = |&Arity { required, rest }| {
+        if rest { format!("at least {required}") } else { required.to_string() }
+    };
+    alternatives(arities.iter().map(describe).collect())
+}
+
+fn alternatives(mut names: Vec<String>) -> String {
+    match names.pop() {
+        None => "nothing".to_owned(),
+        Some(last) if names.is_empty() => last,
+        Some(last) => format!("{} or {last}", names.join(", ")),
+    }
+}

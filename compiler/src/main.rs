@@ -1,0 +1,5 @@
+//! The `schc` command.
+
+fn main() -> std::process::ExitCode {
+    schc::main()
+}

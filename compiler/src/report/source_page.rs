@@ -1,0 +1,190 @@
+//! The page of `schc analyze --format html`: the source, with what became of each call.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use analysis::Analysis;
+use analysis::facts::{ContextId, Facts};
+use analysis::ir::{FileId, LambdaId, Position, Program};
+use analysis::query::{self, CallSite};
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+
+use super::calls::{explain, lambda_name, most_callees_at_once, owners, place};
+use super::fates::{Copies, Fate};
+use super::html::{self, escape};
+use super::{Fates, counted, state_graph};
+use crate::driver::{Findings, Source};
+
+/// How many of the contexts that share a set of callees are named.
+const CONTEXTS_NAMED: usize = 4;
+
+/// What one analysis found, and what the optimiser made of that.
+pub struct View {
+    pub analysis: Analysis,
+    /// `None` for [`Analysis::None`].
+    pub findings: Option<Findings>,
+    pub fates: Fates,
+}
+
+/// `views[shown]` colours the source at first.
+pub fn source_page(source: &Source, title: &str, views: &[View], shown: usize) -> String {
+    let program = &source.program;
+    let no_facts = Facts::default();
+    let facts = views.iter().map(|view| view.findings.as_ref().map_or(&no_facts, Findings::facts));
+    let facts: Vec<&Facts> = facts.collect();
+    let calls: Vec<_> = facts.iter().map(|facts| query::call_sites(program, facts)).collect();
+
+    let mut data = Data { program, calls: &calls, owners: owners(program), texts: IndexSet::new() };
+    let analyses: Value = (views.iter().zip(facts).zip(&calls))
+        .map(|((view, facts), calls)| {
+            let calls =
+                calls.iter().enumerate().map(|(index, site)| data.call(view, facts, index, site));
+            json!({"name": view.analysis.to_string(), "calls": calls.collect::<Value>()})
+        })
+        .collect();
+    let positions: Vec<Position> = calls[shown].iter().map(|site| site.position).collect();
+    let places: Value = (positions.iter())
+        .map(|at| json!({"place": place(program, *at), "owner": data.lambda(data.owners[at])}))
+        .collect();
+    let texts = Vec::from_iter(data.texts);
+    let data = json!({"texts": texts, "calls": places, "analyses": analyses, "shown": shown});
+
+    let files = program.files.iter_enumerated().filter(|(_, file)| !file.is_library);
+    let listings: String = files.map(|(file, _)| listing(source, file, &positions)).collect();
+    let graph = match &views[shown].findings {
+        Some(Findings::Exact(run)) => state_graph::section(&run.drawing),
+        _ => String::new(),
+    };
+    let body = format!(
+        "<header><h1>{}</h1><div id=\"analyses\"></div><div id=\"legend\"></div></header>\n\
+         <main>\n{listings}{graph}</main>\n\
+         <aside aria-live=\"polite\"><p>Choose a marked call to see what it can call under each \
+         analysis, and what the optimiser made of it.</p></aside>\n{}<script>\n{}</script>\n",
+        escape(title),
+        html::data(&data),
+        include_str!("page/source.js"),
+    );
+    html::page(title, include_str!("page/source.css"), &body)
+}
+
+/// A file's text, with a mark on each of `positions` that is in it. They are sorted.
+fn listing(source: &Source, file: FileId, positions: &[Position]) -> String {
+    let (mut numbers, mut code) = (String::new(), String::new());
+    for (line, text) in (1..).zip(source.texts.text(file).lines()) {
+        let characters: Vec<char> = text.chars().collect();
+        let piece = |from: usize, to: usize| escape(&String::from_iter(&characters[from..to]));
+        let on_line = |line| positions.partition_point(|at| (at.file, at.line) < (file, line));
+        let marked = on_line(line)..on_line(line + 1);
+        let offset = |call: usize| (positions[call].column as usize - 1).min(characters.len());
+        let mut done = 0;
+        for call in marked.clone() {
+            let start = offset(call);
+            let limit = if call + 1 < marked.end { offset(call + 1) } else { characters.len() };
+            // The mark covers the opening parenthesis and the operator's name.
+            let ends_name =
+                |at: &usize| characters[*at].is_whitespace() || "()[]".contains(characters[*at]);
+            let end = (start + 1..limit).find(ends_name).unwrap_or(limit);
+            code +=
+                &format!("{}<a data-call=\"{call}\">{}</a>", piece(done, start), piece(start, end));
+            done = end;
+        }
+        code += &(piece(done, characters.len()) + "\n");
+        numbers += &format!("{line}\n");
+    }
+    // A browser drops the newline that directly follows `<pre>`.
+    format!(
+        "<h2>{}</h2>\n<div class=\"source\"><pre class=\"numbers\">\n{numbers}</pre><pre>\n{code}</pre></div>\n",
+        escape(&source.program.files[file].name)
+    )
+}
+
+/// Makes the script's data, in which each text that repeats is an index into one list.
+struct Data<'a> {
+    program: &'a Program,
+    /// Under each analysis.
+    calls: &'a [Vec<CallSite>],
+    owners: FxHashMap<Position, LambdaId>,
+    texts: IndexSet<String>,
+}
+
+impl Data<'_> {
+    fn text(&mut self, text: String) -> usize {
+        self.texts.insert_full(text).0
+    }
+
+    fn lambda(&mut self, lambda: LambdaId) -> usize {
+        self.text(lambda_name(self.program, lambda))
+    }
+
+    fn call(&mut self, view: &View, facts: &Facts, index: usize, site: &CallSite) -> Value {
+        let copies = view.fates.copies(site.position);
+        let is_reached = match view.findings {
+            Some(_) => !site.contexts.is_empty(),
+            None => self.calls.iter().any(|calls| !calls[index].contexts.is_empty()),
+        };
+        let (fate, why) = match copies.fate() {
+            _ if !is_reached => ("unreached", "The program never gets here.".to_owned()),
+            Fate::Inlined => {
+                ("inlined", "No call is left: it was inlined or became a loop.".to_owned())
+            }
+            Fate::Direct => {
+                ("direct", format!("It became {}.", counted(copies.direct, "direct call")))
+            }
+            Fate::Indirect => ("indirect", self.why_indirect(view, facts, site, copies)),
+        };
+        let mut groups = BTreeMap::<&BTreeSet<LambdaId>, Vec<ContextId>>::new();
+        for (&context, callees) in &site.contexts {
+            groups.entry(&callees.lambdas).or_default().push(context);
+        }
+        let groups: Value = (groups.into_iter())
+            .map(|(callees, contexts)| {
+                let callees: Value = callees.iter().map(|&callee| self.lambda(callee)).collect();
+                json!([callees, self.text(self.name_contexts(facts, &contexts))])
+            })
+            .collect();
+        json!({"fate": fate, "why": self.text(why), "groups": groups})
+    }
+
+    fn name_contexts(&self, facts: &Facts, contexts: &[ContextId]) -> String {
+        let callers = contexts.iter().filter_map(|&context| facts.contexts[context].entered_from);
+        let callers: BTreeSet<Position> =
+            callers.map(|site| self.program.sites[site].position).collect();
+        let mut text = format!("in {}", counted(contexts.len(), "context"));
+        for (index, &caller) in callers.iter().take(CONTEXTS_NAMED).enumerate() {
+            text += if index == 0 { ", first entered from " } else { ", " };
+            text += &place(self.program, caller);
+        }
+        if callers.len() > CONTEXTS_NAMED {
+            text += &format!(" and {} more", callers.len() - CONTEXTS_NAMED);
+        }
+        text
+    }
+
+    fn why_indirect(&self, view: &View, facts: &Facts, site: &CallSite, copies: Copies) -> String {
+        let mut why = match (most_callees_at_once(site), site.callees.lambdas.len()) {
+            _ if view.findings.is_none() => "Syntax alone does not show the callee.".to_owned(),
+            (most @ 2.., _) => format!("As many as {most} callees meet here in one context."),
+            (0, _) => "The call always fails.".to_owned(),
+            _ if copies.spreads => "The number of arguments is known only at run time.".to_owned(),
+            (_, 2..) => "Each context has one callee, but they were not all given a clone of their own, \
+                         which the budget for code growth limits."
+                .to_owned(),
+            _ => "Only one procedure can be called, but the operator was not proved to be it: it may also be \
+                  something that makes the call fail.".to_owned(),
+        };
+        let degradations =
+            facts.degraded.iter().filter(|&&(lambda, _)| lambda == self.owners[&site.position]);
+        if let Some(degradation) = degradations.map(|&(_, degradation)| degradation).max() {
+            let later = explain(degradation);
+            why +=
+                &format!(" The procedure ran out of contexts, so later calls of it were {later}.");
+        }
+        if copies.direct > 0 {
+            let Copies { direct, indirect, .. } = copies;
+            why +=
+                &format!(" It became {direct} direct and {}.", counted(indirect, "indirect call"));
+        }
+        why
+    }
+}

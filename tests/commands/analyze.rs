@@ -1,0 +1,148 @@
+//! `schc analyze` in each of its formats.
+
+use libtest_mimic::Trial;
+use serde_json::Value;
+
+use crate::{Folder, MARKUP, PAPER_EXAMPLE, assert_contains, items, trials};
+
+pub fn trials() -> Vec<Trial> {
+    trials![
+        contexts_separate_the_uses_of_id,
+        json_lists_each_callee_once_and_only_the_users_calls,
+        text_lists_calls_and_totals,
+        a_long_top_level_adds_no_calls,
+        degraded_lambdas_are_named,
+        the_table_marks_unfinished_cells,
+        dot_draws_states_or_calls,
+        the_page_marks_calls_and_draws_states,
+        text_stays_text,
+    ]
+}
+
+/// The names of the callees of the call at a line and column.
+fn callees(report: &Value, line: u32, column: u32) -> Vec<&str> {
+    let is_it = |site: &&Value| site["line"] == line && site["column"] == column;
+    let site = items(&report["call_sites"]).iter().find(is_it).expect("a call there");
+    items(&site["callees"]).iter().map(|callee| callee["name"].as_str().unwrap()).collect()
+}
+
+fn contexts_separate_the_uses_of_id(folder: &Folder) {
+    folder.write("p.scm", PAPER_EXAMPLE);
+    let merged = folder.json("analyze p.scm --analysis 0cfa");
+    assert_eq!([callees(&merged, 8, 11), callees(&merged, 8, 22)], [["f", "g"], ["f", "g"]]);
+    for (flags, name) in [("", "pdcfa-gc"), ("--analysis exact-pdcfa-gc", "exact-pdcfa-gc")] {
+        let report = folder.json(&format!("analyze p.scm {flags}"));
+        assert_eq!([callees(&report, 8, 11), callees(&report, 8, 22)], [["f"], ["g"]]);
+        assert_eq!(report["analysis"], name);
+        assert!(report["seconds"].is_f64() && report["singleton_variables"].is_u64());
+        assert_eq!(report["states"].is_u64() && report["edges"].is_u64(), !flags.is_empty());
+    }
+}
+
+fn json_lists_each_callee_once_and_only_the_users_calls(folder: &Folder) {
+    let source = "(define (call f) (f '(1)))\n(call car) (call (lambda (x) x)) (call car)\n\
+                  (for-each call (list car))\n(define (unused) (call cdr))";
+    folder.write("p.scm", source);
+    let report = folder.json("analyze p.scm");
+    let mut names = callees(&report, 1, 18);
+    names.sort();
+    assert_eq!(names, ["car", "lambda"]);
+    assert_eq!(callees(&report, 4, 18), [""; 0]);
+    assert!(items(&report["call_sites"]).iter().all(|site| site["file"] == "p.scm"));
+}
+
+fn text_lists_calls_and_totals(folder: &Folder) {
+    folder.write("p.scm", "(define (a) 1)\n(define (b) 2)\n(define (call f) (f))\n(call a)\n(call b)\n(define (c) (a))");
+    let text = folder.succeeds("analyze p.scm");
+    assert_contains(
+        &text,
+        "p.scm:3:18: a (p.scm:1:1), b (p.scm:2:1) [one in each of 2 contexts]\n",
+    );
+    assert_contains(&text, "p.scm:4:1: call (p.scm:3:1)\n");
+    assert_contains(&text, "p.scm:6:13: never reached\n");
+    assert_contains(
+        &text,
+        "4 calls: 2 with one callee, 1 with one in each context, 0 with several, 1 with none",
+    );
+}
+
+fn a_long_top_level_adds_no_calls(folder: &Folder) {
+    folder.write("p.scm", &format!("(define (f) 1)\n{}", "(f)\n".repeat(3000)));
+    let report = folder.json("analyze p.scm");
+    assert_eq!(items(&report["call_sites"]).len(), 3000);
+}
+
+fn degraded_lambdas_are_named(folder: &Folder) {
+    let uses: String = (0..300).map(|n| format!("(write (busy (lambda () {n})))\n")).collect();
+    folder.write(
+        "p.scm",
+        &format!("(define (busy f) (f))\n(define (calm f) (f))\n(calm read)\n{uses}"),
+    );
+    let report = folder.json("analyze p.scm");
+    let degraded: Vec<_> =
+        items(&report["degraded"]).iter().map(|lambda| &lambda["name"]).collect();
+    assert!(
+        degraded.contains(&&"busy".into()) && !degraded.contains(&&"calm".into()),
+        "{degraded:?}"
+    );
+    assert_contains(&folder.succeeds("analyze p.scm"), "busy (p.scm:1:1) ran out of contexts");
+}
+
+fn the_table_marks_unfinished_cells(folder: &Folder) {
+    folder.write("p.scm", "(define (id x) x)\n((id (lambda (a) a)) 1)\n((id (lambda (b) b)) 2)");
+    let table = folder.json("analyze p.scm --table");
+    assert_eq!(items(&table["rows"]).len(), 10);
+    assert!(items(&table["rows"]).iter().all(|row| row["finished"] == true));
+    assert!(!folder.succeeds("analyze p.scm --table").contains('>'));
+
+    let cut_short = folder.succeeds("analyze p.scm --table --state-budget 2");
+    let bounds = cut_short.lines().filter(|line| line.starts_with("exact") && line.contains('>'));
+    assert_eq!(bounds.count(), 8, "{cut_short}");
+}
+
+fn dot_draws_states_or_calls(folder: &Folder) {
+    folder.write("p.scm", PAPER_EXAMPLE);
+    let edges = folder.json("analyze p.scm --analysis exact-pdcfa-gc")["edges"].as_u64().unwrap();
+    let states = folder.succeeds("analyze p.scm --analysis exact-pdcfa-gc --format dot");
+    assert!(states.starts_with("digraph") && states.matches(" -> ").count() as u64 >= edges);
+    let calls = folder.succeeds("analyze p.scm --format dot");
+    assert!(calls.starts_with("digraph"));
+    assert_contains(&calls, "label=\"id (p.scm:1:1)\"");
+}
+
+fn page_data(page: &str) -> Value {
+    let (_, rest) = page.split_once("type=\"application/json\">").unwrap();
+    serde_json::from_str(rest.split_once("</script>").unwrap().0).unwrap()
+}
+
+fn the_page_marks_calls_and_draws_states(folder: &Folder) {
+    folder.write("p.scm", "(define (id é) é)\r\n(id 'é) ((vector-ref (vector car cdr cadr cddr caar cdar) (read)) (read))");
+    let page = folder.succeeds("analyze p.scm --format html");
+    assert_contains(&page, "\n<a data-call=\"0\">(id</a> 'é) <a data-call=\"1\">(</a>(vector-ref");
+    assert!(!page.contains("<svg") && !page.contains("src=") && !page.contains("href="));
+    let data = page_data(&page);
+    let names: Vec<_> = items(&data["analyses"]).iter().map(|analysis| &analysis["name"]).collect();
+    assert_eq!(names, ["none", "0cfa", "pdcfa-gc"]);
+    let calls = &data["analyses"][2]["calls"];
+    assert_eq!([&calls[0]["fate"], &calls[1]["fate"]], ["inlined", "indirect"]);
+    let why = &data["texts"][calls[1]["why"].as_u64().unwrap() as usize];
+    assert_contains(why.as_str().unwrap(), "6 callees meet here");
+
+    folder.write("p.scm", PAPER_EXAMPLE);
+    assert_contains(
+        &folder.succeeds("analyze p.scm --analysis exact-pdcfa-gc --format html"),
+        "<svg",
+    );
+}
+
+fn text_stays_text(folder: &Folder) {
+    folder.write("<u>.scm", MARKUP);
+    assert_eq!(callees(&folder.json("analyze <u>.scm"), 3, 18), [r#"</script><b>"&\"#]);
+    for analysis in ["pdcfa-gc", "exact-pdcfa-gc"] {
+        let page = folder.succeeds(&format!("analyze <u>.scm --analysis {analysis} --format html"));
+        assert!(!["<b>", "<i>", "<u>"].iter().any(|tag| page.contains(tag)));
+        assert!(page_data(&page).to_string().contains("</script><b>"));
+        let dot = folder.succeeds(&format!("analyze <u>.scm --analysis {analysis} --format dot"));
+        assert_contains(&dot, r#"<b>\"&\\"#);
+    }
+}

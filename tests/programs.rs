@@ -1,0 +1,194 @@
+//! Builds each program of tests/programs/ and examples/ in every mode, and checks what it does.
+//! docs/testing.md describes the files of a test and the lines that it can have.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use libtest_mimic::Trial;
+use schc::back;
+use schc_tests::{Machine, Outcome, repository, run, schc};
+use similar::TextDiff;
+
+/// One way to build a program.
+#[derive(Clone, Copy)]
+struct Mode {
+    name: &'static str,
+    flags: &'static [&'static str],
+}
+
+/// The exact analyses are exponential, so they get the programs that need few states.
+const STATE_BUDGET: &str = "--state-budget=2000";
+
+const MODES: [Mode; 9] = [
+    Mode { name: "plain", flags: &[] },
+    Mode { name: "none", flags: &["--analysis=none"] },
+    Mode { name: "0cfa", flags: &["--analysis=0cfa"] },
+    Mode { name: "pdcfa-gc", flags: &["-O"] },
+    Mode { name: "check-flow", flags: &["-O", "--check-flow"] },
+    Mode { name: "exact-cfa", flags: &["--analysis=exact-cfa", STATE_BUDGET] },
+    Mode { name: "exact-cfa-gc", flags: &["--analysis=exact-cfa-gc", STATE_BUDGET] },
+    Mode { name: "exact-pdcfa", flags: &["--analysis=exact-pdcfa", STATE_BUDGET] },
+    Mode { name: "exact-pdcfa-gc", flags: &["--analysis=exact-pdcfa-gc", STATE_BUDGET] },
+];
+
+fn main() -> ExitCode {
+    schc_tests::main(|| {
+        let machine = Machine::from_environment();
+        let missing_tools = machine.missing_tools();
+        if let Some(reason) = &missing_tools {
+            eprintln!("Skipping every program for {}: {reason}", machine.triple);
+        }
+        let modes = chosen_modes();
+        let [tests, examples] = ["tests/programs", "examples"].map(|path| repository().join(path));
+        let folders = [entries(&tests), vec![examples.clone()], entries(&examples)].concat();
+        let trial = |source: PathBuf| {
+            let area = source.parent().and_then(Path::file_name).unwrap_or_default();
+            let name = Path::new(area).join(source.file_stem().unwrap_or_default());
+            let (machine, modes) = (machine.clone(), modes.clone());
+            let test = move || Ok(Case::read(source)?.check(&machine, &modes)?);
+            Trial::test(name.to_string_lossy(), test).with_ignored_flag(missing_tools.is_some())
+        };
+        folders.iter().flat_map(|folder| programs(folder)).map(trial).collect()
+    })
+}
+
+fn chosen_modes() -> Vec<Mode> {
+    let Ok(names) = std::env::var("SCHC_TEST_MODES") else { return MODES.to_vec() };
+    let named = |name| {
+        let mode = MODES.into_iter().find(|mode| mode.name == name);
+        mode.unwrap_or_else(|| panic!("SCHC_TEST_MODES: no mode is called {name}"))
+    };
+    names.split(',').map(named).collect()
+}
+
+fn entries(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten();
+    let mut paths: Vec<_> = entries.map(|entry| entry.expect("a readable folder").path()).collect();
+    paths.sort();
+    paths
+}
+
+fn programs(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    entries(folder).into_iter().filter(|path| path.extension().is_some_and(|end| end == "scm"))
+}
+
+/// A program and what it should do.
+struct Case {
+    source: PathBuf,
+    /// The lines that start with `;; `, without that.
+    directives: Vec<String>,
+    input: Vec<u8>,
+    stdout: String,
+    stderr: String,
+}
+
+impl Case {
+    fn read(source: PathBuf) -> Result<Case, String> {
+        let infix = if source.with_extension("small.out").exists() { "small." } else { "" };
+        let beside =
+            |extension| fs::read(source.with_extension(format!("{infix}{extension}"))).ok();
+        let text = |bytes: Option<Vec<u8>>| {
+            String::from_utf8_lossy(&bytes.unwrap_or_default()).into_owned()
+        };
+        let (stdout, stderr) = (beside("out"), beside("err"));
+        if stdout.is_none() && stderr.is_none() {
+            return Err(format!("there is no .{infix}out file beside the program"));
+        }
+        let directives = (text(fs::read(&source).ok()).lines())
+            .filter_map(|line| Some(line.strip_prefix(";; ")?.trim_end().to_owned()))
+            .collect();
+        let input = beside("in").unwrap_or_default();
+        Ok(Case { directives, input, stdout: text(stdout), stderr: text(stderr), source })
+    }
+
+    fn says(&self, directive: &str) -> bool {
+        self.directives.iter().any(|line| line == directive)
+    }
+
+    fn words_after(&self, key: &'static str) -> impl Iterator<Item = &str> {
+        (self.directives.iter().filter_map(move |line| line.strip_prefix(key)))
+            .flat_map(str::split_whitespace)
+    }
+
+    fn exit_status(&self) -> i32 {
+        match self.words_after("exit:").next() {
+            Some(status) => status.parse().expect("a number after `;; exit:`"),
+            None if self.says("rejected") => 1,
+            None if self.stderr.is_empty() => 0,
+            None => 70,
+        }
+    }
+
+    fn check(&self, machine: &Machine, modes: &[Mode]) -> Result<(), String> {
+        let scratch = tempfile::tempdir().expect("a temporary folder");
+        let [object_path, executable] =
+            ["program.o", "program"].map(|name| scratch.path().join(name));
+        let target =
+            back::Target::new(machine.triple.clone()).map_err(|error| error.to_string())?;
+        let mut objects_tried = Vec::new();
+        for &mode in modes {
+            let in_mode = |fault| format!("in mode {}: {fault}", mode.name);
+            let build = self.build(machine, mode, &object_path);
+            if self.says("rejected") {
+                return self.judge(&build).map_err(in_mode);
+            }
+            if build.status.code() == Some(1) && build.stderr.contains("--state-budget") {
+                continue;
+            }
+            if !build.status.success() {
+                return Err(in_mode(format!("schc ended with {}\n{}", build.status, build.stderr)));
+            }
+            let object = fs::read(&object_path).expect("an object file");
+            if !objects_tried.contains(&object) {
+                back::link(&target, &object, &executable)
+                    .map_err(|error| in_mode(error.to_string()))?;
+                self.check_executable(machine, &executable).map_err(in_mode)?;
+                objects_tried.push(object);
+            }
+        }
+        Ok(())
+    }
+
+    fn build(&self, machine: &Machine, mode: Mode, object: &Path) -> Outcome {
+        let mut command = schc(self.source.parent().expect("a folder"));
+        command.arg("build").arg(self.source.file_name().expect("a file name"));
+        command.args(mode.flags).args(self.words_after("flags:"));
+        command.args(["--target", &machine.triple.to_string(), "--emit", "obj", "-o"]).arg(object);
+        run(&mut command, b"")
+    }
+
+    fn check_executable(&self, machine: &Machine, executable: &Path) -> Result<(), String> {
+        let run_with = |settings: &[(&str, &str)]| {
+            let folder = tempfile::tempdir().expect("a temporary folder");
+            let mut command = machine.command(executable);
+            command.current_dir(folder.path()).args(self.words_after("args:"));
+            command.envs(self.words_after("env:").filter_map(|setting| setting.split_once('=')));
+            self.judge(&run(command.envs(settings.iter().copied()), &self.input))
+        };
+        run_with(&[])?;
+        if self.says("no-stress") {
+            return Ok(());
+        }
+        run_with(&[("SCHC_GC_STRESS", "1")])
+            .map_err(|fault| format!("with SCHC_GC_STRESS=1: {fault}"))
+    }
+
+    fn judge(&self, outcome: &Outcome) -> Result<(), String> {
+        let mut faults = Vec::new();
+        if outcome.status.code() != Some(self.exit_status()) {
+            faults.push(format!("expected status {}, got {}", self.exit_status(), outcome.status));
+        }
+        let streams =
+            [("output", &self.stdout, &outcome.stdout), ("error", &self.stderr, &outcome.stderr)];
+        for (name, expected, actual) in streams {
+            if expected != actual {
+                let diff = TextDiff::from_lines(expected, actual);
+                let diff = diff.unified_diff().header("expected", "actual").to_string();
+                let start: Vec<&str> = diff.lines().take(60).collect();
+                faults.push(format!("standard {name} differs\n{}", start.join("\n")));
+            }
+        }
+        if faults.is_empty() { Ok(()) } else { Err(faults.join("\n")) }
+    }
+}

@@ -1,0 +1,54 @@
+//! The machine that test programs are compiled for: this one, or `SCHC_TEST_TARGET` under qemu.
+
+use std::path::Path;
+use std::process::Command;
+
+use target_lexicon::Triple;
+
+#[derive(Clone)]
+pub struct Machine {
+    pub triple: Triple,
+}
+
+impl Machine {
+    pub fn from_environment() -> Machine {
+        let triple = std::env::var("SCHC_TEST_TARGET").map_or(Triple::host(), |name| {
+            name.parse().unwrap_or_else(|error| panic!("SCHC_TEST_TARGET={name}: {error}"))
+        });
+        Machine { triple }
+    }
+
+    pub fn is_emulated(&self) -> bool {
+        self.triple.architecture != Triple::host().architecture
+    }
+
+    /// The command that runs an executable for this machine.
+    pub fn command(&self, executable: &Path) -> Command {
+        if !self.is_emulated() {
+            return Command::new(executable);
+        }
+        let architecture = self.triple.architecture;
+        let mut command = Command::new(format!("qemu-{architecture}"));
+        command.arg("-L").arg(format!("/usr/{architecture}-linux-gnu")).arg(executable);
+        command
+    }
+
+    /// What stops programs from being built for an emulated machine or run on it.
+    pub fn missing_tools(&self) -> Option<String> {
+        if !self.is_emulated() {
+            return None;
+        }
+        let emulator = format!("qemu-{}", self.triple.architecture);
+        if Command::new(&emulator).arg("--version").output().is_err() {
+            return Some(format!("{emulator} is not installed (Debian's package is qemu-user)"));
+        }
+        let folder = tempfile::tempdir().expect("a temporary folder");
+        std::fs::write(folder.path().join("probe.scm"), "0").expect("room for a file");
+        let mut build = crate::schc(folder.path());
+        build.args(["build", "probe.scm", "--target", &self.triple.to_string()]);
+        let linked = crate::run(&mut build, b"");
+        // Making the object needs no cross tool, so a failure there is the tests' to report.
+        let makes_object = crate::run(build.args(["--emit", "obj"]), b"").status.success();
+        (makes_object && !linked.status.success()).then_some(linked.stderr)
+    }
+}
