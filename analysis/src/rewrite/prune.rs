@@ -31,6 +31,8 @@ pub(super) fn prune(program: &mut Program) {
             lambda.entry.fill(None);
         }
     }
+    // The facts may have shown that nothing fails, which leaves the handler no code.
+    program.on_failure.take_if(|&mut id| program.lambdas[id].entry.iter().all(Option::is_none));
 }
 
 /// The reachable codes in postorder, and the closed lambdas that they mention.
