@@ -15,6 +15,10 @@ index_types! {
     pub struct FlowId;
 }
 
+/// A call whose operator can be more lambdas than this may leave their contexts out of its targets.
+/// They are then among [`Facts::roots`].
+pub const LISTED_CALLEES: usize = 64;
+
 /// The result of an analysis that finished.
 #[derive(Clone, Debug, Default)]
 pub struct Facts {

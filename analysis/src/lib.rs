@@ -12,6 +12,7 @@ pub mod ir;
 mod api;
 #[doc(hidden)]
 pub mod concrete;
+mod cycles;
 #[doc(hidden)]
 pub mod exact;
 mod interner;
@@ -21,6 +22,8 @@ pub mod pushdown;
 pub mod query;
 #[doc(hidden)]
 pub mod rewrite;
+#[doc(hidden)]
+pub mod summary;
 
 pub use api::*;
 pub use exact::OverBudget;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::facts::{ContextId, Facts, Flow, Place};
+use crate::facts::{ContextId, Facts, Flow, LISTED_CALLEES, Place};
 use crate::ir::*;
 
 /// The calls at one position. A macro can put several there.
@@ -61,9 +61,7 @@ fn site_at(code: &Code, place: Place) -> SiteId {
 
 pub fn call_sites(program: &Program, facts: &Facts) -> Vec<CallSite> {
     // The calls that join the pieces of a long top level are not in the source.
-    let joins_pieces = |call: &Call| {
-        matches!(call.callee, Callee::Value(Atom::Lambda(id), _) if program.lambdas[id].role == Role::TopLevel)
-    };
+    let joins_pieces = |call: &Call| matches!(call.callee, Callee::Value(Atom::Lambda(id), _) if program.lambdas[id].role == Role::TopLevel);
     let mut sites: BTreeMap<Position, CallSite> = (program.codes.iter().flat_map(Code::calls))
         .filter(|(call, _)| !joins_pieces(call))
         .map(|(_, site)| program.sites[site].position)
@@ -82,8 +80,12 @@ pub fn call_sites(program: &Program, facts: &Facts) -> Vec<CallSite> {
             let Some(site) = sites.get_mut(&position) else { continue };
             for callees in [&mut site.callees, site.contexts.entry(id).or_default()] {
                 let codes = call.targets.iter().map(|target| facts.contexts[target.context].code);
-                let lambdas = codes.map(|code| program.codes[code].lambda);
-                callees.lambdas.extend(lambdas.filter(|&id| program.lambdas[id].role != Role::TopLevel));
+                let operator = &facts.flows[call.operator].lambdas;
+                let unlisted = operator.iter().filter(|_| operator.len() > LISTED_CALLEES);
+                let lambdas = codes.map(|code| program.codes[code].lambda).chain(unlisted.copied());
+                callees
+                    .lambdas
+                    .extend(lambdas.filter(|&id| program.lambdas[id].role != Role::TopLevel));
                 callees.has_unknown |= facts.flows[call.operator].has_unknown_procedure;
             }
         }

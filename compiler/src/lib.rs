@@ -14,7 +14,6 @@ mod driver;
 mod failure;
 #[doc(hidden)]
 pub mod front;
-mod pending;
 #[doc(hidden)]
 pub mod primitives;
 mod report;

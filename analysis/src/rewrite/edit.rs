@@ -38,7 +38,7 @@ impl Code {
     }
 
     /// The direct calls, and whether each is a tail call.
-    pub(super) fn direct_calls(&self) -> impl Iterator<Item = (CodeId, bool)> {
+    pub(crate) fn direct_calls(&self) -> impl Iterator<Item = (CodeId, bool)> {
         self.blocks.iter().flat_map(|block| {
             let inner =
                 block.steps.iter().filter_map(|step| Some((step.op.direct_callee()?, false)));
@@ -46,7 +46,7 @@ impl Code {
         })
     }
 
-    pub(super) fn closures(&self) -> impl Iterator<Item = &Closure> {
+    pub(crate) fn closures(&self) -> impl Iterator<Item = &Closure> {
         self.steps().filter_map(|step| match &step.op {
             Op::Closure(closure) => Some(closure),
             _ => None,

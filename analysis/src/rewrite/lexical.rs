@@ -8,6 +8,7 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
 use super::prune::prune;
+use crate::cycles::spread_to_callers;
 use crate::ir::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -227,31 +228,6 @@ fn common_entries(program: &Program) -> IndexVec<LambdaId, Option<Entry>> {
         }
     }
     entries
-}
-
-/// The codes for which `holds`, and those that call one of them, or only those that tail-call one.
-fn spread_to_callers(
-    program: &Program,
-    by_tail_calls_only: bool,
-    holds: impl Fn(&Code) -> bool,
-) -> IndexVec<CodeId, bool> {
-    let mut callers: IndexVec<CodeId, Vec<CodeId>> = index_vec![Vec::new(); program.codes.len()];
-    let mut pending = Vec::new();
-    for (id, code) in program.codes.iter_enumerated() {
-        if holds(code) {
-            pending.push(id);
-        } else {
-            code.direct_calls()
-                .filter(|&(_, is_tail)| is_tail || !by_tail_calls_only)
-                .for_each(|(callee, _)| callers[callee].push(id));
-        }
-    }
-    let mut result = index_vec![false; program.codes.len()];
-    while let Some(id) = pending.pop() {
-        result[id] = true;
-        pending.append(&mut callers[id]);
-    }
-    result
 }
 
 /// Drops captures and globals that nothing reads, the entries of lambdas that are only called

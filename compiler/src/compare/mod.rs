@@ -10,8 +10,8 @@ use std::fmt;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::pending::summary::{self, Precision};
 use analysis::query::{self, CallSite};
+use analysis::summary::{self, Precision};
 use indicatif::ProgressBar;
 
 pub use diff::{Diff, DiffForm};

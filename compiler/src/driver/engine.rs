@@ -2,10 +2,10 @@
 
 use std::time::Instant;
 
-use crate::pending::summary::{self, Precision};
 use analysis::exact::{self, OverBudget, Run, Size};
 use analysis::facts::Facts;
 use analysis::ir::Program;
+use analysis::summary::{self, Precision};
 use analysis::{Analysis, Sensitivity};
 
 use crate::failure::Failure;

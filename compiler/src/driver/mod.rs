@@ -8,11 +8,11 @@ mod warnings;
 use std::path::Path;
 use std::thread;
 
-use crate::pending::summary::{self, Precision};
 use analysis::Analysis;
 use analysis::facts::Facts;
 use analysis::ir::{self, Program};
 use analysis::rewrite::{self, Pass, Round};
+use analysis::summary::{self, Precision};
 use target_lexicon::Triple;
 
 pub use engine::{Engine, Findings};

@@ -1,0 +1,265 @@
+//! Calls: spreading arguments, choosing clauses, and entering contexts.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::Engine;
+use super::heap::{Origin, Reader};
+use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, ObjectId, Value};
+use crate::facts::{ContextId, Place, Target};
+use crate::ir::*;
+
+/// How many elements of a spread list, or of a rest list, are kept apart.
+const LIST_PREFIX: usize = 6;
+/// How deep first evaluations nest before they wait their turn.
+const NESTING: usize = 64;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Arguments {
+    pub fixed: SmallVec<[Value; 4]>,
+    /// Any number of these may follow.
+    pub more: Option<Value>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Caller {
+    Call(ContextId, Place),
+    Outside,
+}
+
+impl Arguments {
+    pub fn shape(&self) -> Shape {
+        (self.fixed.len(), self.more.is_some())
+    }
+}
+
+/// How many arguments are fixed, and whether more may follow.
+pub(super) type Shape = (usize, bool);
+
+/// A call as it was last evaluated.
+pub(super) struct Made {
+    pub place: Place,
+    pub operator: Value,
+    pub targets: Vec<Target>,
+    /// The hubs that it went through.
+    pub hubs: Vec<Shape>,
+}
+
+impl Caller {
+    pub fn reader(self) -> Reader {
+        match self {
+            Caller::Call(context, _) => Reader::Context(context),
+            Caller::Outside => Reader::Outside,
+        }
+    }
+}
+
+/// A call, the closure that it calls if it is not direct, the code, and the shape of the arguments.
+pub(super) type EdgeKey = (Caller, Option<ObjectId>, CodeId, Shape);
+
+pub(super) struct Edge {
+    arguments: Arguments,
+    callee: ContextId,
+}
+
+impl Engine<'_> {
+    /// Calls every procedure in `operator`, adds to `targets`, and returns what they return.
+    pub(super) fn apply(
+        &mut self,
+        operator: Value,
+        arguments: &Arguments,
+        caller: Caller,
+        targets: &mut Vec<Target>,
+    ) -> Value {
+        let procedures = self.values.filter(operator, Kinds::PROCEDURE.into(), true);
+        let mut result = NOTHING;
+        for object in self.values.sets[procedures].objects.clone() {
+            let returned = match object {
+                EVERYTHING => self.apply_everything(arguments, caller.reader()),
+                OUTSIDE => {
+                    arguments
+                        .fixed
+                        .iter()
+                        .chain(&arguments.more)
+                        .for_each(|&value| self.write(self.outside.escaped, value));
+                    self.outside.value
+                }
+                _ => self.apply_closure(object, arguments, caller, targets),
+            };
+            result = self.values.join(result, returned);
+        }
+        result
+    }
+
+    pub(super) fn apply_closure(
+        &mut self,
+        id: ObjectId,
+        arguments: &Arguments,
+        caller: Caller,
+        targets: &mut Vec<Target>,
+    ) -> Value {
+        let object = self.values.objects[id];
+        let Class::Closure(lambda, entry) = object.class else { return NOTHING };
+        let (lambda, count) = (&self.program.lambdas[lambda], arguments.fixed.len());
+        let mut result = NOTHING;
+        for (clause, &arity) in lambda.arities.iter().enumerate() {
+            let may_run = match arguments.more {
+                None => lambda.clause_for(count) == Some(clause),
+                Some(_) => arity.rest || count <= arity.required as usize,
+            };
+            let Some(&Some(code)) = self.values.entries[entry].get(clause).filter(|_| may_run)
+            else {
+                continue;
+            };
+            let mut passed = Arguments {
+                fixed: smallvec![self.values.of_object(id)],
+                more: arguments.more.filter(|_| arity.rest),
+            };
+            passed.fixed.extend_from_slice(&arguments.fixed);
+            passed.fixed.resize(
+                passed.fixed.len().max(1 + arity.required as usize),
+                arguments.more.unwrap_or(NOTHING),
+            );
+            let context = self.enter(code, Some(id), passed, arity.rest, caller);
+            targets.push(Target { context, closure_made_in: object.made_in });
+            let returned = self.read(self.contexts[context].result, caller.reader());
+            result = self.values.join(result, returned);
+        }
+        result
+    }
+
+    /// Joins the arguments into a context of `code`. With `has_rest`, those that its last
+    /// parameter takes become a list.
+    pub(super) fn enter(
+        &mut self,
+        code: CodeId,
+        closure: Option<ObjectId>,
+        arguments: Arguments,
+        has_rest: bool,
+        caller: Caller,
+    ) -> ContextId {
+        let key = (caller, closure, code, arguments.shape());
+        let previous = self.edges.get(&key);
+        if let Some(edge) = previous.filter(|edge| edge.arguments == arguments) {
+            return edge.callee;
+        }
+        let first_new = self.contexts.next_idx();
+        let callee = self.context_for(code, &arguments, caller, previous.map(|edge| edge.callee));
+        let params = self.program.codes[code].params();
+        let mut values = arguments.fixed.clone();
+        if has_rest {
+            let list = self.rest_list(callee, &values[params.len() - 1..], arguments.more);
+            values.truncate(params.len() - 1);
+            values.push(list);
+        }
+        self.edges.insert(key, Edge { arguments, callee });
+        let mut has_grown = false;
+        for (&param, value) in params.iter().zip(values) {
+            let joined = self.values.join(self.contexts[callee].vars[param], value);
+            has_grown |=
+                std::mem::replace(&mut self.contexts[callee].vars[param], joined) != joined;
+        }
+        // Evaluating a new callee at once lets its caller get to the end in one pass.
+        if callee == first_new && self.depth < NESTING {
+            self.depth += 1;
+            stacker::maybe_grow(256 << 10, 4 << 20, || self.evaluate(callee));
+            self.depth -= 1;
+        } else if has_grown || callee == first_new {
+            self.wake(Reader::Context(callee));
+        }
+        callee
+    }
+
+    fn rest_list(&mut self, context: ContextId, items: &[Value], more: Option<Value>) -> Value {
+        let pair = Class::Data(Layout::Pair);
+        let mut list = self.values.of_kinds(Kinds::NULL);
+        if let Some(more) = more {
+            let origin = Origin::Rest(context, LIST_PREFIX);
+            let tail = self.object(pair, origin).1;
+            list = self.values.join(list, tail);
+            self.make(pair, origin, &[more, list]);
+        }
+        for (index, &item) in items.iter().enumerate().rev() {
+            list = self.make(pair, Origin::Rest(context, index.min(LIST_PREFIX)), &[item, list]);
+        }
+        list
+    }
+
+    /// The ways that `last` can be spread after `fixed`.
+    pub(super) fn spread(
+        &mut self,
+        fixed: &[Value],
+        last: Value,
+        spread: Spread,
+        reader: Reader,
+    ) -> Vec<Arguments> {
+        let mut ways = match spread {
+            Spread::None => vec![Arguments { fixed: smallvec![last], more: None }],
+            Spread::List => self.elements(last, reader),
+            Spread::Values => self.several_values(last, reader),
+        };
+        ways.iter_mut().for_each(|way| way.fixed.insert_from_slice(0, fixed));
+        ways
+    }
+
+    /// The sequences that a proper list in `list` can hold.
+    pub(super) fn elements(&mut self, mut list: Value, reader: Reader) -> Vec<Arguments> {
+        let pair = Class::Data(Layout::Pair);
+        let (mut ways, mut fixed) = (Vec::new(), SmallVec::new());
+        while list != NOTHING {
+            let (car, cdr) = (self.get(list, pair, 0, reader), self.get(list, pair, 1, reader));
+            let is_cyclic = cdr != NOTHING && self.values.join(list, cdr) == list;
+            if is_cyclic || fixed.len() == LIST_PREFIX {
+                loop {
+                    let cdr = self.get(list, pair, 1, reader);
+                    let tails = self.values.join(list, cdr);
+                    if std::mem::replace(&mut list, tails) == tails {
+                        break;
+                    }
+                }
+                ways.push(Arguments {
+                    fixed,
+                    more: Some(self.get(list, pair, 0, reader)).filter(|&more| more != NOTHING),
+                });
+                break;
+            }
+            if self.values.ty(list).overlaps(Kinds::NULL) {
+                ways.push(Arguments { fixed: fixed.clone(), more: None });
+            }
+            fixed.push(car);
+            list = if car == NOTHING { NOTHING } else { cdr };
+        }
+        ways
+    }
+
+    /// The sequences of values that `value` can be.
+    pub(super) fn several_values(&mut self, value: Value, reader: Reader) -> Vec<Arguments> {
+        let alone = self.values.filter(value, Kinds::VALUES.into(), false);
+        let mut ways = Vec::from_iter(
+            (alone != NOTHING).then(|| Arguments { fixed: smallvec![alone], more: None }),
+        );
+        let several = self.values.filter(value, Kinds::VALUES.into(), true);
+        let mut classes: Vec<Class> = self.values.sets[several]
+            .objects
+            .iter()
+            .map(|&object| self.values.objects[object].class)
+            .collect();
+        classes.sort_unstable();
+        classes.dedup();
+        for class in classes {
+            ways.push(match class {
+                Class::Data(Layout::Values(count)) => Arguments {
+                    fixed: (0..count as usize)
+                        .map(|field| self.get(several, class, field, reader))
+                        .collect(),
+                    more: None,
+                },
+                // In place of everything, this reads the summary that all its values flow to.
+                _ => Arguments {
+                    fixed: SmallVec::new(),
+                    more: Some(self.get(several, Class::Values, 0, reader)),
+                },
+            });
+        }
+        ways
+    }
+}

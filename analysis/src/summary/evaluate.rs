@@ -1,0 +1,330 @@
+//! Evaluates one context: sweeps of its code's dominator tree, until its loops are stable.
+//!
+//! Only variables are narrowed. They never change, so a test holds in the whole subtree below it,
+//! whatever calls happen there; a field or a global is read afresh each time.
+
+use index_vec::{IndexVec, index_vec};
+use smallvec::SmallVec;
+
+use super::Engine;
+use super::calls::{Arguments, Caller, Made};
+use super::heap::{Origin, Reader};
+use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, Set, Value};
+use crate::facts::{ContextId, Place, Target};
+use crate::ir::*;
+
+/// What every context of a code shares.
+pub(super) struct Outline<'a> {
+    graph: Graph,
+    definitions: IndexVec<Var, Option<&'a Op>>,
+}
+
+impl<'a> Outline<'a> {
+    pub fn of(code: &'a Code) -> Self {
+        let mut definitions = index_vec![None; code.vars.len()];
+        code.steps().for_each(|step| definitions[step.var] = Some(&step.op));
+        Outline { graph: Graph::of(code), definitions }
+    }
+}
+
+/// The state of one sweep.
+pub(super) struct Frame<'a> {
+    pub context: ContextId,
+    code: &'a Code,
+    outline: &'a Outline<'a>,
+    /// Each variable as narrowed at the current point.
+    current: IndexVec<Var, Value>,
+    undo: Vec<(Var, Value)>,
+    calls: Vec<Made>,
+    is_stable: bool,
+}
+
+impl Frame<'_> {
+    pub fn reader(&self) -> Reader {
+        Reader::Context(self.context)
+    }
+}
+
+impl<'a> Engine<'a> {
+    pub(super) fn evaluate(&mut self, context: ContextId) {
+        self.contexts[context].is_queued = false;
+        let id = self.contexts[context].code;
+        let (code, outline) = (&self.program.codes[id], &self.outlines[id]);
+        let current = index_vec![NOTHING; code.vars.len()];
+        let mut frame = Frame {
+            context,
+            code,
+            outline,
+            current,
+            undo: Vec::new(),
+            calls: Vec::new(),
+            is_stable: false,
+        };
+        self.contexts[context].reached[Code::START] = true;
+        while !std::mem::replace(&mut frame.is_stable, true) {
+            frame.calls.clear();
+            self.sweep(&mut frame);
+        }
+        self.contexts[context].calls = frame.calls;
+    }
+
+    fn sweep(&mut self, frame: &mut Frame<'a>) {
+        let (code, graph) = (frame.code, &frame.outline.graph);
+        let mut pending = vec![(Code::START, 0)];
+        while let Some((label, scope)) = pending.pop() {
+            for (var, value) in frame.undo.drain(scope..).rev() {
+                frame.current[var] = value;
+            }
+            if let Exit::Branch { test, then, otherwise } = code.blocks[graph.dominator[label]].exit
+                && (label == then || label == otherwise)
+                && self.assume(frame, test, label == then)
+            {
+                self.contexts[frame.context].reached[label] = true;
+            }
+            if self.contexts[frame.context].reached[label] && self.block(frame, label) {
+                pending.extend(
+                    graph.children[label].iter().rev().map(|&child| (child, frame.undo.len())),
+                );
+            }
+        }
+        frame.undo.clear();
+    }
+
+    /// Returns whether control gets to the block's exit.
+    fn block(&mut self, frame: &mut Frame<'a>, label: Label) -> bool {
+        let block = &frame.code.blocks[label];
+        block
+            .params
+            .iter()
+            .for_each(|&param| frame.current[param] = self.contexts[frame.context].vars[param]);
+        let place = |step: usize| Place { block: label, step: step as u32 };
+        for (index, step) in block.steps.iter().enumerate() {
+            let is_closure = |step: &&Step| matches!(step.op, Op::Closure(_));
+            if is_closure(&step)
+                && !block.steps[..index].last().is_some_and(|previous| is_closure(&previous))
+            {
+                // The closures of a run may capture one another, so all are bound first.
+                for step in block.steps[index..].iter().take_while(is_closure) {
+                    let Op::Closure(closure) = &step.op else { continue };
+                    let class = self.class_of(closure);
+                    frame.current[step.var] =
+                        self.object(class, Origin::Step(frame.context, step.var)).1;
+                }
+            }
+            let value = self.step(frame, step, place(index));
+            let value = self.values.filter(value, frame.code.vars[step.var].ty, true);
+            frame.current[step.var] = self.bind(frame.context, step.var, value).0;
+            if frame.current[step.var] == NOTHING {
+                return false;
+            }
+        }
+        match &block.exit {
+            Exit::Return(atom) => {
+                let value = self.atom(frame, *atom);
+                self.write(self.contexts[frame.context].result, value);
+            }
+            Exit::TailCall(call) => {
+                let value = self.call(frame, call, place(block.steps.len()));
+                self.write(self.contexts[frame.context].result, value);
+            }
+            Exit::Jump(target, args) => {
+                let mut has_grown =
+                    !std::mem::replace(&mut self.contexts[frame.context].reached[*target], true);
+                for (&param, &arg) in frame.code.blocks[*target].params.iter().zip(args) {
+                    let value = self.atom(frame, arg);
+                    has_grown |= self.bind(frame.context, param, value).1;
+                }
+                frame.is_stable &= !(has_grown && frame.outline.graph.is_back_edge(label, *target));
+            }
+            Exit::Throw { continuation, value } => {
+                let (continuation, value) =
+                    (self.atom(frame, *continuation), self.atom(frame, *value));
+                self.set(continuation, Class::Continuation, 0, value);
+            }
+            Exit::Branch { .. } | Exit::Unreachable => {}
+        }
+        true
+    }
+
+    /// Adds to what a variable is bound to. Returns all of that, and whether it grew.
+    fn bind(&mut self, context: ContextId, var: Var, value: Value) -> (Value, bool) {
+        let bound = &mut self.contexts[context].vars[var];
+        let joined = self.values.join(*bound, value);
+        (joined, std::mem::replace(bound, joined) != joined)
+    }
+
+    pub(super) fn atom(&mut self, frame: &Frame, atom: Atom) -> Value {
+        match atom {
+            Atom::Var(var) => frame.current[var],
+            Atom::Constant(id) => self.constant(id),
+            Atom::Lambda(lambda) => self.closed_lambda(lambda),
+        }
+    }
+
+    /// Makes `value` what `atom` is from here on. False if that is nothing.
+    pub(super) fn narrow(&mut self, frame: &mut Frame, atom: Atom, value: Value) -> bool {
+        if let Some(var) = atom.as_var().filter(|&var| frame.current[var] != value) {
+            frame.undo.push((var, std::mem::replace(&mut frame.current[var], value)));
+        }
+        value != NOTHING
+    }
+
+    fn narrow_to_type(&mut self, frame: &mut Frame, atom: Atom, ty: Type, is_in: bool) -> bool {
+        let whole = self.atom(frame, atom);
+        let part = self.values.filter(whole, ty, is_in);
+        self.narrow(frame, atom, part)
+    }
+
+    /// Assumes the outcome of a test. False if it cannot have that outcome.
+    fn assume(&mut self, frame: &mut Frame<'a>, mut test: Atom, mut is_true: bool) -> bool {
+        loop {
+            if !self.narrow_to_type(frame, test, Kinds::FALSE.into(), !is_true) {
+                return false;
+            }
+            return match test.as_var().and_then(|var| frame.outline.definitions[var]) {
+                Some(Op::IsClosureOf(atom, lambda)) => {
+                    let whole = self.atom(frame, *atom);
+                    let part = self.closures_of(whole, *lambda, is_true);
+                    self.narrow(frame, *atom, part)
+                }
+                Some(Op::Primitive(id, args)) => match self.program.primitives[*id].behaviour {
+                    Behaviour::Is(ty) if ty == Kinds::FALSE.into() => {
+                        (test, is_true) = (args[0], !is_true);
+                        continue;
+                    }
+                    Behaviour::Is(ty) => self.narrow_to_type(frame, args[0], ty, is_true),
+                    Behaviour::Same => {
+                        [(args[0], args[1]), (args[1], args[0])].into_iter().all(|(atom, other)| {
+                            let other = self.atom(frame, other);
+                            let ty = self.values.ty(other);
+                            let is_unit = Constant::sole_value_of(ty.kinds()).is_some();
+                            !(is_true || is_unit) || self.narrow_to_type(frame, atom, ty, is_true)
+                        })
+                    }
+                    _ => true,
+                },
+                _ => true,
+            };
+        }
+    }
+
+    /// The part of `value` that may be a closure of `lambda`, or that may be something else.
+    fn closures_of(&mut self, value: Value, lambda: LambdaId, is_in: bool) -> Value {
+        let start =
+            if is_in { self.values.filter(value, Kinds::PROCEDURE.into(), true) } else { value };
+        let mut set: Set = self.values.sets[start].clone();
+        let class = |object: &super::values::ObjectId| self.values.objects[*object].class;
+        set.objects.retain(|object| {
+            class(object) == Class::Any
+                || matches!(class(object), Class::Closure(own, _) if own == lambda) == is_in
+        });
+        if !set.objects.iter().any(|object| class(object).ty().overlaps(Kinds::PROCEDURE)) {
+            set.kinds -= Kinds::PROCEDURE;
+        }
+        self.values.intern(set)
+    }
+
+    fn class_of(&mut self, closure: &Closure) -> Class {
+        Class::Closure(closure.lambda, self.values.entries.intern(closure.entry.clone()))
+    }
+
+    fn step(&mut self, frame: &mut Frame<'a>, step: &Step, place: Place) -> Value {
+        let origin = Origin::Step(frame.context, step.var);
+        match &step.op {
+            Op::Copy(atom) => self.atom(frame, *atom),
+            Op::Primitive(id, args) => {
+                self.primitive(frame, &self.program.primitives[*id], args, origin)
+            }
+            Op::Call(call) => self.call(frame, call, place),
+            Op::Closure(closure) => {
+                let captures: SmallVec<[Value; 8]> =
+                    closure.captures.iter().map(|&atom| self.atom(frame, atom)).collect();
+                let class = self.class_of(closure);
+                self.make(class, origin, &captures)
+            }
+            Op::Captured { closure, lambda, index } => {
+                let (closure, mut captured) = (self.atom(frame, *closure), NOTHING);
+                let mut objects = self.values.sets[closure].objects.clone();
+                if objects.first() == Some(&EVERYTHING) {
+                    objects.extend(self.closures_in_everything(*lambda, frame.reader()));
+                }
+                for id in objects {
+                    let object = self.values.objects[id];
+                    let value = match object.class {
+                        Class::Closure(own, _) if own == *lambda => {
+                            self.read(object.read + *index as usize, frame.reader())
+                        }
+                        _ if id == OUTSIDE => self.outside.value,
+                        _ => continue,
+                    };
+                    captured = self.values.join(captured, value);
+                }
+                captured
+            }
+            Op::IsClosureOf(atom, lambda) => {
+                let value = self.atom(frame, *atom);
+                let outcomes =
+                    [true, false].map(|is_in| self.closures_of(value, *lambda, is_in) != NOTHING);
+                self.truth(outcomes)
+            }
+            Op::Global(global) => self.read(self.globals[*global], frame.reader()),
+            Op::SetGlobal(global, atom) => {
+                let value = self.atom(frame, *atom);
+                self.write(self.globals[*global], value);
+                self.values.of_kinds(Kinds::UNSPECIFIED)
+            }
+            Op::Continuation => {
+                let (object, value, is_new) = self.object(Class::Continuation, origin);
+                if is_new {
+                    self.link(object.written, self.contexts[frame.context].result);
+                }
+                value
+            }
+        }
+    }
+
+    /// The booleans that a test which may be true, and may be false, gives.
+    pub(super) fn truth(&mut self, [may_be_true, may_be_false]: [bool; 2]) -> Value {
+        let mut kinds = Kinds::empty();
+        kinds.set(Kinds::TRUE, may_be_true);
+        kinds.set(Kinds::FALSE, may_be_false);
+        self.values.of_kinds(kinds)
+    }
+
+    fn call(&mut self, frame: &mut Frame<'a>, call: &Call, place: Place) -> Value {
+        let fixed: SmallVec<[Value; 4]> =
+            call.args.iter().map(|&arg| self.atom(frame, arg)).collect();
+        let (caller, mut targets, mut hubs) =
+            (Caller::Call(frame.context, place), Vec::new(), Vec::new());
+        let (operator, result) = match call.callee {
+            Callee::Direct(code) => {
+                let context =
+                    self.enter(code, None, Arguments { fixed, more: None }, false, caller);
+                targets.push(Target { context, closure_made_in: None });
+                (NOTHING, self.read(self.contexts[context].result, frame.reader()))
+            }
+            Callee::Value(atom, spread) => {
+                let operator = self.atom(frame, atom);
+                self.check(frame, atom, Kinds::PROCEDURE.into());
+                let ways = match fixed.split_last().filter(|_| spread != Spread::None) {
+                    Some((&last, fixed)) => {
+                        self.blame(last);
+                        self.spread(fixed, last, spread, frame.reader())
+                    }
+                    None => vec![Arguments { fixed, more: None }],
+                };
+                let result = ways.iter().fold(NOTHING, |all, arguments| {
+                    let returned = self.apply(operator, arguments, caller, &mut targets);
+                    self.values.join(all, returned)
+                });
+                let procedures = self.values.filter(operator, Kinds::PROCEDURE.into(), true);
+                if self.values.sets[procedures].objects.first() == Some(&EVERYTHING) {
+                    hubs.extend(ways.iter().map(Arguments::shape));
+                }
+                (operator, result)
+            }
+        };
+        frame.calls.push(Made { place, operator, targets, hubs });
+        result
+    }
+}

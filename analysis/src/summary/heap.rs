@@ -1,0 +1,225 @@
+//! Cells that only grow, and the objects that are made of them.
+
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Engine;
+use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, Object, ObjectId, Value};
+use crate::facts::ContextId;
+use crate::ir::*;
+
+index_types! {
+    pub(super) struct Cell;
+}
+
+/// What must run again when a cell that it read grows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Reader {
+    Context(ContextId),
+    Outside,
+}
+
+struct Contents {
+    value: Value,
+    /// Emptied when the value grows; a reader that runs again signs up again.
+    readers: Vec<Reader>,
+    /// Cells that hold at least what this one does.
+    supersets: Vec<Cell>,
+}
+
+/// What tells the objects of one class apart.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Origin {
+    Step(ContextId, Var),
+    /// A pair of a rest list, by its place in the list.
+    Rest(ContextId, usize),
+    /// The parts of a literal that are so deep in it.
+    Literal(ConstantId, usize),
+    /// The irritants of a failure.
+    Failure,
+    /// The closure of a closed lambda, and literals that share structure.
+    Nowhere,
+}
+
+#[derive(Default)]
+pub(super) struct Heap {
+    cells: IndexVec<Cell, Contents>,
+    made: FxHashMap<(Class, Origin), (ObjectId, Value)>,
+    /// The objects that are linked to their summaries, and those that are in [`EVERYTHING`].
+    linked: rustc_hash::FxHashSet<(ObjectId, bool)>,
+}
+
+impl Engine<'_> {
+    /// The first of `count` new cells.
+    pub(super) fn new_cells(&mut self, count: usize) -> Cell {
+        let first = self.heap.cells.next_idx();
+        self.heap.cells.extend((0..count).map(|_| Contents {
+            value: NOTHING,
+            readers: Vec::new(),
+            supersets: Vec::new(),
+        }));
+        first
+    }
+
+    pub(super) fn read(&mut self, cell: Cell, reader: Reader) -> Value {
+        let Contents { value, readers, .. } = &mut self.heap.cells[cell];
+        if readers.last() != Some(&reader) {
+            if readers.len() == readers.capacity() {
+                readers.sort_unstable();
+                readers.dedup();
+                readers.reserve(readers.len());
+            }
+            readers.push(reader);
+        }
+        *value
+    }
+
+    pub(super) fn write(&mut self, cell: Cell, value: Value) {
+        let mut pending: SmallVec<[Cell; 8]> = smallvec::smallvec![cell];
+        while let Some(cell) = pending.pop() {
+            let contents = &mut self.heap.cells[cell];
+            let joined = self.values.join(contents.value, value);
+            if std::mem::replace(&mut contents.value, joined) != joined {
+                pending.extend_from_slice(&contents.supersets);
+                std::mem::take(&mut contents.readers)
+                    .into_iter()
+                    .for_each(|reader| self.wake(reader));
+            }
+        }
+    }
+
+    pub(super) fn wake(&mut self, reader: Reader) {
+        let is_queued = match reader {
+            Reader::Context(context) => &mut self.contexts[context].is_queued,
+            Reader::Outside => &mut self.outside.is_queued,
+        };
+        if !std::mem::replace(is_queued, true) {
+            self.queue.push_back(reader);
+        }
+    }
+
+    /// Makes `to` hold whatever `from` ever does.
+    pub(super) fn link(&mut self, from: Cell, to: Cell) {
+        self.heap.cells[from].supersets.push(to);
+        self.write(to, self.heap.cells[from].value);
+    }
+
+    pub(super) fn width(&self, class: Class) -> usize {
+        match class {
+            Class::Any => 0,
+            Class::Data(Layout::Pair) => 2,
+            Class::Data(Layout::Vector) | Class::Values | Class::Continuation => 1,
+            Class::Data(Layout::Values(count)) => count as usize,
+            Class::Data(Layout::Record(record)) => {
+                self.program.records[record].field_count as usize
+            }
+            Class::Closure(lambda, _) => self.program.lambdas[lambda].capture_count as usize,
+        }
+    }
+
+    pub(super) fn summary(&mut self, class: Class) -> ObjectId {
+        if let Some(&summary) = self.values.summaries.get(&class) {
+            return summary;
+        }
+        // At least one cell each, since a summary is told by its two runs being distinct.
+        let width = self.width(class).max(1);
+        let object = Object {
+            class,
+            read: self.new_cells(width),
+            written: self.new_cells(width),
+            made_in: None,
+        };
+        let summary = self.values.objects.push(object);
+        self.values.summaries.insert(class, summary);
+        summary
+    }
+
+    /// The object of `class` from `origin`, the value that is just it, and whether it is new.
+    pub(super) fn object(&mut self, class: Class, origin: Origin) -> (Object, Value, bool) {
+        if let Some(&(object, value)) = self.heap.made.get(&(class, origin)) {
+            return (self.values.objects[object], value, false);
+        }
+        self.summary(class);
+        let cells = self.new_cells(self.width(class));
+        let made_in = if let Origin::Step(context, _) = origin { Some(context) } else { None };
+        let object = Object { class, read: cells, written: cells, made_in };
+        let id = self.values.objects.push(object);
+        let value = self.values.of_object(id);
+        self.heap.made.insert((class, origin), (id, value));
+        (object, value, true)
+    }
+
+    /// Makes an object with these fields. The last cell takes any fields beyond it.
+    pub(super) fn make(&mut self, class: Class, origin: Origin, fields: &[Value]) -> Value {
+        let ((object, value, _), width) = (self.object(class, origin), self.width(class));
+        fields
+            .iter()
+            .enumerate()
+            .for_each(|(index, &field)| self.write(object.written + index.min(width - 1), field));
+        value
+    }
+
+    /// Links the objects that joins have released to what now stands for them.
+    pub(super) fn settle(&mut self) {
+        while let Some((id, is_in_everything)) = self.values.released.pop() {
+            let (object, summary_id) =
+                (self.values.objects[id], self.values.summaries[&self.values.objects[id].class]);
+            let summary = self.values.objects[summary_id];
+            if id != summary_id && self.heap.linked.insert((id, false)) {
+                for field in 0..self.width(object.class) {
+                    self.link(object.read + field, summary.read + field);
+                    self.link(summary.written + field, object.written + field);
+                }
+            }
+            if is_in_everything && self.heap.linked.insert((summary_id, true)) {
+                self.admit_to_everything(summary_id);
+            }
+        }
+    }
+
+    /// The objects in `value` that are of `class`, with the summary in place of [`EVERYTHING`], and
+    /// whether the value may also be from outside.
+    pub(super) fn members(&mut self, value: Value, class: Class) -> (SmallVec<[Object; 8]>, bool) {
+        let set = &self.values.sets[value];
+        if !set.kinds.intersects(class.ty().kinds()) {
+            return (SmallVec::new(), false);
+        }
+        let mut members: SmallVec<[Object; 8]> = set
+            .objects
+            .iter()
+            .map(|&id| self.values.objects[id])
+            .filter(|object| object.class == class)
+            .collect();
+        let has = |id| set.objects.iter().take(2).any(|&own| own == id);
+        let has_outside = has(OUTSIDE);
+        if has(EVERYTHING) {
+            let summary = self.summary(class);
+            members.push(self.values.objects[summary]);
+        }
+        (members, has_outside)
+    }
+
+    pub(super) fn get(
+        &mut self,
+        value: Value,
+        class: Class,
+        field: usize,
+        reader: Reader,
+    ) -> Value {
+        let (members, has_outside) = self.members(value, class);
+        let start = if has_outside { self.outside.value } else { NOTHING };
+        members.into_iter().fold(start, |all, object| {
+            let one = self.read(object.read + field, reader);
+            self.values.join(all, one)
+        })
+    }
+
+    pub(super) fn set(&mut self, value: Value, class: Class, field: usize, stored: Value) {
+        let (members, has_outside) = self.members(value, class);
+        members.into_iter().for_each(|object| self.write(object.written + field, stored));
+        if has_outside {
+            self.write(self.outside.escaped, stored);
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! What primitives do to abstract values.
+
+use smallvec::SmallVec;
+
+use super::Engine;
+use super::evaluate::Frame;
+use super::heap::Origin;
+use super::values::{Class, NOTHING, Value};
+use crate::ir::*;
+use crate::rewrite::fold::fold;
+
+impl Engine<'_> {
+    /// Notes that `value` may be an irritant, which the program's handler can get at.
+    pub(super) fn blame(&mut self, value: Value) {
+        if let Some(irritants) = self.outside.irritants {
+            self.write(irritants, value);
+        }
+    }
+
+    /// Narrows an operand to the part that passes its check, and returns that part.
+    pub(super) fn check(&mut self, frame: &mut Frame, atom: Atom, ty: Type) -> Value {
+        let value = self.atom(frame, atom);
+        if self.values.ty(value).is_within(ty) {
+            return value;
+        }
+        if self.outside.irritants.is_some() {
+            let failing = self.values.filter(value, ty, false);
+            self.blame(failing);
+        }
+        let passing = self.values.filter(value, ty, true);
+        self.narrow(frame, atom, passing);
+        passing
+    }
+
+    pub(super) fn primitive(
+        &mut self,
+        frame: &mut Frame,
+        primitive: &Primitive,
+        args: &[Atom],
+        origin: Origin,
+    ) -> Value {
+        let mut operands: SmallVec<[Value; 4]> = SmallVec::new();
+        for (index, &arg) in args.iter().enumerate() {
+            operands.push(self.check(frame, arg, primitive.param(index)));
+            if operands[index] == NOTHING {
+                return NOTHING;
+            }
+        }
+        if primitive.is_partial {
+            operands.iter().for_each(|&operand| self.blame(operand));
+        }
+        let (reader, vector) = (frame.reader(), Class::Data(Layout::Vector));
+        let ty = |index: usize| self.values.ty(operands[index]);
+        match primitive.behaviour {
+            Behaviour::Identity => operands[0],
+            Behaviour::Is(tested) => self.truth([ty(0).overlaps(tested), !ty(0).is_within(tested)]),
+            Behaviour::Same => self.truth(self.same(operands[0], operands[1])),
+            Behaviour::Arithmetic(operator) => {
+                self.values.of_kinds(operator.result(ty(0).kinds(), ty(1).kinds()))
+            }
+            Behaviour::Compare(_) | Behaviour::Opaque => {
+                let kinds =
+                    self.folded_kind(primitive, &operands).unwrap_or(primitive.result.kinds());
+                self.plain_data(kinds, origin)
+            }
+            Behaviour::Make(layout) => self.make(Class::Data(layout), origin, &operands),
+            Behaviour::MakeVector => self.make(vector, origin, &operands[1..]),
+            Behaviour::Get(layout @ Layout::Values(_), field) => {
+                let counted = self.get(operands[0], Class::Data(layout), field as usize, reader);
+                let uncounted = self.get(operands[0], Class::Values, 0, reader);
+                self.values.join(counted, uncounted)
+            }
+            Behaviour::Get(layout, field) => self.get(
+                operands[0],
+                Class::Data(layout),
+                (field as usize).min(self.width(Class::Data(layout)) - 1),
+                reader,
+            ),
+            Behaviour::VectorRef => self.get(operands[0], vector, 0, reader),
+            Behaviour::Set(layout, field) => {
+                self.store(operands[0], Class::Data(layout), field as usize, operands[1])
+            }
+            Behaviour::VectorSet => self.store(operands[0], vector, 0, operands[2]),
+            Behaviour::ListToValues => self.list_to_values(operands[0], origin, frame),
+        }
+    }
+
+    fn store(&mut self, object: Value, class: Class, field: usize, value: Value) -> Value {
+        self.set(object, class, field.min(self.width(class) - 1), value);
+        self.values.of_kinds(Kinds::UNSPECIFIED)
+    }
+
+    /// Whether two values may be `eqv?`, and may not be. One abstract object stands for many, so
+    /// only constants are ever sure to be the same.
+    fn same(&self, a: Value, b: Value) -> [bool; 2] {
+        match (self.values.sole_constant(a), self.values.sole_constant(b)) {
+            (Some(a), Some(b)) => [a == b, a != b],
+            _ => {
+                let ty = self.values.ty(a);
+                [
+                    ty.overlaps(self.values.ty(b)),
+                    a != b || Constant::sole_value_of(ty.kinds()).is_none(),
+                ]
+            }
+        }
+    }
+
+    fn folded_kind(&self, primitive: &Primitive, operands: &[Value]) -> Option<Kinds> {
+        let constant =
+            |&operand: &Value| Some(&self.program.constants[self.values.sole_constant(operand)?]);
+        Some(
+            fold(primitive, &operands.iter().map(constant).collect::<Option<SmallVec<[_; 3]>>>()?)?
+                .kind(),
+        )
+    }
+
+    fn list_to_values(&mut self, list: Value, origin: Origin, frame: &Frame) -> Value {
+        let mut result = NOTHING;
+        for mut way in self.elements(list, frame.reader()) {
+            let (alone, class) = match (&way.fixed[..], way.more) {
+                (&[alone], None) => (alone, None),
+                (fixed, None) => (NOTHING, Some(Class::Data(Layout::Values(fixed.len() as u32)))),
+                (&[], Some(alone)) | (&[alone], _) => (alone, Some(Class::Values)),
+                _ => (NOTHING, Some(Class::Values)),
+            };
+            way.fixed.extend(way.more);
+            let several = class.map_or(NOTHING, |class| self.make(class, origin, &way.fixed));
+            result = [alone, several]
+                .into_iter()
+                .fold(result, |all, value| self.values.join(all, value));
+        }
+        result
+    }
+}

@@ -1,0 +1,126 @@
+//! Turns the finished engine into facts, leaving out the contexts that calls have moved on from.
+
+use index_vec::{IndexVec, index_vec};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::Engine;
+use super::calls::Made;
+use super::values::{Class, EVERYTHING, OUTSIDE, ObjectId, Value};
+use crate::facts::{self, CallFacts, ContextId, Facts, Flow, FlowId, LISTED_CALLEES, Target};
+use crate::ir::*;
+
+pub(super) fn facts(engine: Engine) -> Facts {
+    let roots: Vec<Target> = engine
+        .outside
+        .roots
+        .iter()
+        .chain(engine.outside.hubs.values().flat_map(|hub| &hub.targets))
+        .copied()
+        .collect();
+    let live = live_contexts(&engine, &roots);
+    let renumber = |targets: &mut dyn Iterator<Item = &Target>| {
+        let index = |context: &ContextId| live.get_index_of(context).map(ContextId::from_usize);
+        let renumbered = |target: &Target| {
+            let closure_made_in =
+                target.closure_made_in.map_or(Some(None), |maker| index(&maker).map(Some))?;
+            Some(Target { context: index(&target.context)?, closure_made_in })
+        };
+        let mut targets: Vec<Target> = targets.filter_map(renumbered).collect();
+        targets.sort_unstable();
+        targets.dedup();
+        targets
+    };
+    let mut flows = IndexVec::new();
+    let mut flow_ids: IndexVec<Value, Option<FlowId>> =
+        index_vec![None; engine.values.sets.count()];
+    let mut contexts = IndexVec::new();
+    for context in live.iter().map(|&id| &engine.contexts[id]) {
+        let mut flow_id = |value: Value, flows: &mut IndexVec<FlowId, Flow>| {
+            *flow_ids[value].get_or_insert_with(|| flows.push(flow(&engine, value)))
+        };
+        let mut calls = Vec::new();
+        for Made { place, operator: value, targets, hubs } in &context.calls {
+            let operator = flow_id(*value, &mut flows);
+            let listed = hubs.iter().filter(|_| flows[operator].lambdas.len() <= LISTED_CALLEES);
+            let through_hubs = listed.flat_map(|shape| &engine.outside.hubs[shape].targets);
+            calls.push(CallFacts {
+                place: *place,
+                operator,
+                targets: renumber(&mut targets.iter().chain(through_hubs)),
+            });
+        }
+        calls.sort_by_key(|call| call.place);
+        contexts.push(facts::Context {
+            code: context.code,
+            entered_from: context.entered_from,
+            vars: context.vars.iter().map(|&value| flow_id(value, &mut flows)).collect(),
+            reached: context.reached.clone(),
+            calls,
+        });
+    }
+    let mut degraded: Vec<_> = (engine.program.codes.iter().zip(&engine.policy.degraded))
+        .filter_map(|(code, how)| Some((code.lambda, (*how)?)))
+        .collect();
+    degraded.sort_by_key(|&(lambda, how)| (lambda, std::cmp::Reverse(how)));
+    degraded.dedup_by_key(|(lambda, _)| *lambda);
+    Facts { contexts, flows, roots: renumber(&mut roots.iter()), degraded }
+}
+
+/// A context lives if a live one calls it, through a closure that a live one made.
+fn live_contexts(engine: &Engine, roots: &[Target]) -> IndexSet<ContextId, FxBuildHasher> {
+    let mut live = IndexSet::default();
+    let mut waiting: IndexVec<ContextId, Vec<Target>> =
+        index_vec![Vec::new(); engine.contexts.len()];
+    let mut pending: Vec<Target> = roots.iter().rev().copied().collect();
+    while let Some(target) = pending.pop() {
+        if let Some(maker) = target.closure_made_in.filter(|maker| !live.contains(maker)) {
+            waiting[maker].push(target);
+        } else if live.insert(target.context) {
+            pending.append(&mut waiting[target.context]);
+            pending.extend(
+                engine.contexts[target.context].calls.iter().flat_map(|call| &call.targets).rev(),
+            );
+        }
+    }
+    live
+}
+
+fn flow(engine: &Engine, value: Value) -> Flow {
+    let set = &engine.values.sets[value];
+    let procedures = if set.kinds.contains(Kinds::PROCEDURE) { &set.objects[..] } else { &[] };
+    let pooled =
+        if procedures.first() == Some(&EVERYTHING) { &engine.outside.everything[..] } else { &[] };
+    let lambda_of = |object: ObjectId| {
+        if let Class::Closure(lambda, _) = engine.values.objects[object].class {
+            Some(lambda)
+        } else {
+            None
+        }
+    };
+    let mut lambdas: Vec<LambdaId> =
+        procedures.iter().chain(pooled).copied().filter_map(lambda_of).collect();
+    lambdas.sort_unstable();
+    lambdas.dedup();
+    let closed = match set.objects[..] {
+        [object] if set.kinds == Kinds::PROCEDURE => {
+            let object = engine.values.objects[object];
+            lambdas.first().filter(|_| {
+                object.class != Class::Any
+                    && object.made_in.is_none()
+                    && object.read == object.written
+            })
+        }
+        _ => None,
+    };
+    Flow {
+        ty: engine.values.ty(value),
+        sole_value: engine
+            .values
+            .sole_constant(value)
+            .map(Atom::Constant)
+            .or(closed.copied().map(Atom::Lambda)),
+        has_unknown_procedure: procedures.contains(&OUTSIDE),
+        lambdas,
+    }
+}
