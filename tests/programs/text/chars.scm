@@ -1,0 +1,38 @@
+;; flags: -I ../support
+(import (scheme base) (scheme char) (check))
+
+(define (on-three compare)
+  (list (compare #\a #\b) (compare #\b #\b) (compare #\b #\a) (compare #\a #\B #\c)))
+(check (map on-three (list char=? char<? char>? char<=? char>=?))
+       ((#f #t #f #f) (#t #f #f #f) (#f #f #t #f) (#t #t #f #f) (#f #t #t #f)))
+(check (map on-three (list char-ci=? char-ci<? char-ci>? char-ci<=? char-ci>=?))
+       ((#f #t #f #f) (#t #f #f #t) (#f #f #t #f) (#t #t #f #t) (#f #t #t #f)))
+(check (char-ci=? #\Σ #\σ #\ς #\Σ) #t)
+
+(define (ascii-that class?)
+  (do ((code 127 (- code 1))
+       (chars '() (if (class? (integer->char code)) (cons (integer->char code) chars) chars)))
+      ((< code 0) (list->string chars))))
+(check (ascii-that char-alphabetic?) "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz")
+(check (ascii-that char-upper-case?) "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+(check (ascii-that char-lower-case?) "abcdefghijklmnopqrstuvwxyz")
+(check (ascii-that char-numeric?) "0123456789")
+(check (ascii-that char-whitespace?) "\t\n\xb;\xc;\r ")
+
+(define (classes char)
+  (map (lambda (class?) (class? char))
+       (list char-alphabetic? char-numeric? char-whitespace? char-upper-case? char-lower-case?)))
+(check (map classes '(#\é #\Ж #\漢 #\٣ #\½ #\x3000))
+       ((#t #f #f #f #t) (#t #f #f #t #f) (#t #f #f #f #f) (#f #t #f #f #f) (#f #f #f #f #f)
+        (#f #f #t #f #f)))
+(check (map digit-value '(#\0 #\9 #\a #\٣ #\²)) (0 9 #f 3 #f))
+(check (string-map char-upcase "`az{éßж") "`AZ{ÉßЖ")
+(check (string-map char-downcase "@AZ[ÉΣ") "@az[éσ")
+(check (string-map char-foldcase "Aςſ") "aσs")
+(check (char->integer (integer->char #x10ffff)) #x10ffff)
+
+(check-error (integer->char #xd800) "integer->char: not a Unicode scalar value" #xd800)
+(check-error (char=? #\a #\b 1) "char=?: not a character" 1)
+(check-error (char-upcase "a") "char-upcase: not a character" "a")
+
+(report)
