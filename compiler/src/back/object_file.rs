@@ -36,12 +36,13 @@ pub(super) fn write(
     let symbols: IndexVec<FunctionId, SymbolId> = (unit.functions.all().zip(names))
         .map(|(function, name)| {
             // Procedures are local, so their names cannot collide with the C library's.
+            // A hidden reference could not be met by the shared maths library.
             let is_shared = matches!(function, Function::Enter | Function::External(_));
             symbol(
                 &mut object,
                 name,
                 SymbolKind::Text,
-                if is_shared { SymbolScope::Linkage } else { SymbolScope::Compilation },
+                if is_shared { SymbolScope::Dynamic } else { SymbolScope::Compilation },
             )
         })
         .collect();
