@@ -2,8 +2,8 @@
 //! fields, captures and globals hold unboxed flonums, and where each field is.
 
 use analysis::ir::{
-    Behaviour, Callee, Code, CodeId, Entry, Exit, GlobalId, Kinds, LambdaId, Layout, Op, Program,
-    RecordId, Type,
+    Behaviour, Call, Callee, Code, CodeId, Entry, Exit, GlobalId, Kinds, LambdaId, Layout, Op,
+    Program, RecordId, Type,
 };
 use index_vec::{Idx, IndexVec, index_vec};
 use schc_abi::layout::{Header, RAW_FIELD_LIMIT};
@@ -110,6 +110,22 @@ impl Representations {
             globals: globals.into_iter().map(Rep::of).collect(),
             results: returned.iter().copied().map(Rep::of).collect(),
             is_called_directly,
+        }
+    }
+
+    /// How the field, capture, global or result that `op` fetches is held.
+    pub fn fetched_by(&self, program: &Program, op: &Op) -> Rep {
+        match *op {
+            Op::Captured { lambda, index, .. } => self.closures[lambda].fields[index as usize].1,
+            Op::Global(global) => self.globals[global],
+            Op::Call(Call { callee: Callee::Direct(code), .. }) => self.results[code],
+            Op::Primitive(id, _) => match program.primitives[id].behaviour {
+                Behaviour::Get(Layout::Record(record), field) => {
+                    self.records[record].fields[field as usize].1
+                }
+                _ => Rep::Tagged,
+            },
+            _ => Rep::Tagged,
         }
     }
 }

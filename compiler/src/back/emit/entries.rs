@@ -72,7 +72,7 @@ fn procedure(
 ) -> Vec<(FunctionId, Asm)> {
     let body = Body::of(code);
     let slots = Slots::assign(unit.program, &body);
-    let (general, fast) = plan(unit.program, &body, unit.options.optimise);
+    let (general, fast) = plan(unit.program, &unit.representations, &body, unit.options.optimise);
     let convention = Convention::of(unit.program, &unit.representations, code_id);
     let (signature, result) = match arity {
         Some(Arity { rest: true, .. }) => (closure_signature(REGISTER_ARGUMENTS), Rep::Tagged),

@@ -9,12 +9,14 @@ use index_vec::{IndexVec, index_vec};
 
 use super::bounds::{Known, Range, Symbol};
 use super::{BlockPlan, Body, Guess, Plan};
+use crate::back::represent::Representations;
 
 /// After this many sweeps parameters lose their bounds, which leaves only finitely many types.
 const SWEEPS_WITH_BOUNDS: usize = 8;
 
 pub(super) struct Inference<'a> {
     pub program: &'a Program,
+    pub representations: &'a Representations,
     pub body: &'a Body<'a>,
     /// `None` for the general plan.
     guesses: Option<&'a IndexVec<Var, Option<Guess>>>,
@@ -39,6 +41,7 @@ pub(super) struct Inference<'a> {
 impl<'a> Inference<'a> {
     pub fn new(
         program: &'a Program,
+        representations: &'a Representations,
         body: &'a Body<'a>,
         guesses: Option<&'a IndexVec<Var, Option<Guess>>>,
     ) -> Self {
@@ -53,6 +56,7 @@ impl<'a> Inference<'a> {
         }
         Inference {
             program,
+            representations,
             body,
             guesses,
             precedes_loop,

@@ -19,6 +19,8 @@ use index_vec::IndexVec;
 pub use liveness::Liveness;
 use smallvec::SmallVec;
 
+use super::represent::Representations;
+
 /// A code with the graphs that planning and emission share.
 pub struct Body<'a> {
     pub code: &'a Code,
@@ -77,13 +79,18 @@ pub enum Mode {
 const LEAST_GUESSES: usize = 2;
 
 /// The general plan, and the fast one if there is enough to gain.
-pub fn plan(program: &Program, body: &Body, may_guess: bool) -> (Plan, Option<Plan>) {
-    let general = infer::Inference::new(program, body, None).finish();
+pub fn plan(
+    program: &Program,
+    representations: &Representations,
+    body: &Body,
+    may_guess: bool,
+) -> (Plan, Option<Plan>) {
+    let general = infer::Inference::new(program, representations, body, None).finish();
     if !may_guess {
         return (general, None);
     }
     let guesses = guess::guesses(program, body.code);
-    let mut fast = infer::Inference::new(program, body, Some(&guesses));
+    let mut fast = infer::Inference::new(program, representations, body, Some(&guesses));
     fast.converge();
     let is_in_loop = |&(label, _): &(Label, _)| body.loops.innermost[label].is_some();
     if fast.guessed.len() < LEAST_GUESSES && !fast.guessed.iter().any(is_in_loop) {

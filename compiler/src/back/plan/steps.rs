@@ -7,6 +7,7 @@ use analysis::ir::{
 use super::bounds::{Known, LENGTH_MAX, Range, Symbol};
 use super::infer::Inference;
 use super::{Guess, Mode, Operands, StepPlan};
+use crate::back::represent::Rep;
 use crate::primitives::{Implementation, Inline, implementation_of};
 
 /// The integers that a flonum holds exactly.
@@ -41,7 +42,11 @@ impl Inference<'_> {
             Op::Continuation => Known::of(Kinds::CONTINUATION),
             Op::Captured { .. } | Op::Global(_) => Known::of(Type::ANY),
         };
-        (plan, result)
+        // What arrives unboxed must never be tested as a tagged word.
+        match self.representations.fetched_by(self.program, op) {
+            Rep::Float => (plan, Known::of(result.ty.meet(Kinds::FLONUM))),
+            Rep::Tagged => (plan, result),
+        }
     }
 
     pub(super) fn is_runtime_result(&self, atom: Atom) -> bool {
