@@ -6,7 +6,7 @@
 
 use index_vec::IndexVec;
 
-use crate::ir::{Atom, CodeId, Label, LambdaId, SiteId, Type, Var, index_types};
+use crate::ir::{Atom, Code, CodeId, Label, LambdaId, SiteId, Type, Var, index_types};
 
 index_types! {
     /// A [`Context`].
@@ -49,6 +49,13 @@ pub struct Context {
 pub struct Place {
     pub block: Label,
     pub step: u32,
+}
+
+impl Place {
+    pub fn site(self, code: &Code) -> SiteId {
+        let block = &code.blocks[self.block];
+        block.steps.get(self.step as usize).map_or(block.exit_site, |step| step.site)
+    }
 }
 
 /// What one call does in one context.

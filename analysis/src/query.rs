@@ -54,11 +54,6 @@ fn is_users(program: &Program, position: Position) -> bool {
     !program.files[position.file].is_library
 }
 
-fn site_at(code: &Code, place: Place) -> SiteId {
-    let block = &code.blocks[place.block];
-    block.steps.get(place.step as usize).map_or(block.exit_site, |step| step.site)
-}
-
 pub fn call_sites(program: &Program, facts: &Facts) -> Vec<CallSite> {
     // The calls that join the pieces of a long top level are not in the source.
     let joins_pieces = |call: &Call| matches!(call.callee, Callee::Value(Atom::Lambda(id), _) if program.lambdas[id].role == Role::TopLevel);
@@ -75,8 +70,7 @@ pub fn call_sites(program: &Program, facts: &Facts) -> Vec<CallSite> {
         .collect();
     for (id, context) in facts.contexts.iter_enumerated() {
         for call in &context.calls {
-            let position =
-                program.sites[site_at(&program.codes[context.code], call.place)].position;
+            let position = program.sites[call.place.site(&program.codes[context.code])].position;
             let Some(site) = sites.get_mut(&position) else { continue };
             for callees in [&mut site.callees, site.contexts.entry(id).or_default()] {
                 let codes = call.targets.iter().map(|target| facts.contexts[target.context].code);
@@ -168,7 +162,7 @@ pub fn unreachable(program: &Program, facts: &Facts) -> Vec<Unreachable> {
             .filter(|&(label, block)| reached[label] && matches!(block.exit, Exit::Branch { .. }));
         for arm in branches.flat_map(|(_, block)| block.exit.successors()) {
             if !reached[arm] {
-                let position = program.sites[site_at(code, Place { block: arm, step: 0 })].position;
+                let position = program.sites[Place { block: arm, step: 0 }.site(code)].position;
                 found.insert(Unreachable { position, lambda: None });
             }
         }

@@ -47,10 +47,7 @@ impl Drawing {
     pub(super) fn of(cesk: &Cesk, graph: &Graph<Cesk>) -> Drawing {
         let program = cesk.program;
         let position = |context: ContextId, place: Place| {
-            let block = &cesk.code(context).blocks[place.block];
-            let site =
-                block.steps.get(place.step as usize).map_or(block.exit_site, |step| step.site);
-            program.sites[site].position
+            program.sites[place.site(cesk.code(context))].position
         };
         let points = graph.nodes().map(|node| {
             let unplaced = |label: &str| Point { label: label.to_owned(), position: None };

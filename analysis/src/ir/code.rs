@@ -109,6 +109,7 @@ pub enum Callee {
 /// How a call passes its last argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Spread {
+    /// As it is.
     None,
     /// As `apply` does. Fails unless it is a proper list.
     List,

@@ -160,6 +160,7 @@ pub struct Global {
 /// Whether code outside the program can see a global.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Linkage {
+    /// Only the program sees it.
     Private,
     /// Holds a value that unknown code supplies.
     Imported,

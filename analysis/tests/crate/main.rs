@@ -4,6 +4,8 @@ mod builder;
 mod concrete;
 mod exact;
 mod generate;
+mod interface;
+mod optimise;
 mod pushdown;
 mod soundness;
 mod text;
@@ -12,6 +14,7 @@ mod verify;
 use analysis::exact::Machine;
 use analysis::facts::Facts;
 use analysis::ir::{self, Program};
+use analysis::summary::{self, Precision};
 use analysis::{Analysis, Sensitivity};
 
 const SENSITIVITIES: [Sensitivity; 4] = [
@@ -31,7 +34,10 @@ fn machines() -> impl Iterator<Item = Machine> {
 
 /// The facts of each analysis that finishes within `budget` states, with its name.
 fn all_facts(program: &Program, budget: usize) -> Vec<(String, Facts)> {
-    let mut found = Vec::new();
+    let mut found = Vec::from(
+        [Precision::Monovariant, Precision::Contexts]
+            .map(|precision| (format!("{precision:?}"), summary::analyse(program, precision))),
+    );
     for machine in machines() {
         for sensitivity in SENSITIVITIES {
             if let Ok(run) = analysis::exact::analyse(program, machine, sensitivity, budget) {

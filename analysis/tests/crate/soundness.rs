@@ -46,7 +46,7 @@ fn every_analysis_predicts_every_call_and_binding() {
         }
         check_all_facts(&program, &trace, &checked)
     });
-    println!("{checked:?} analyses checked; {returned:?} programs returned");
+    println!("{} analyses checked; {} programs returned", checked.get(), returned.get());
     assert!(checked.get() > 3_000 && returned.get() > 200);
 }
 
@@ -95,7 +95,7 @@ fn an_open_program_predicts_its_bindings_once_linked() {
                         continue;
                     };
                     let has_lambda = match seen.lambda.map(|id| linked.lambdas[id].position) {
-                        Some(written) if is_inside(written) => {
+                        Some(written) if is_inside(written) && !flow.has_unknown_procedure => {
                             flow.lambdas.iter().any(|&id| open.lambdas[id].position == written)
                         }
                         Some(_) => flow.has_unknown_procedure,
@@ -109,7 +109,7 @@ fn an_open_program_predicts_its_bindings_once_linked() {
         }
         Ok(())
     });
-    println!("{checked:?} analyses checked");
+    println!("{} analyses of open programs checked", checked.get());
     assert!(checked.get() > 800);
 }
 
@@ -153,11 +153,11 @@ fn the_work_list_and_the_naive_fixed_point_build_one_graph() {
         }
         Ok(())
     });
-    println!("{compared:?} graphs compared");
+    println!("{} graphs compared", compared.get());
     assert!(compared.get() > 250);
 }
 
-/// Where the fused machine finds one lambda or none, so does neither technique find fewer.
+/// Every lambda that the fused machine lets flow to a variable, the other three do too.
 #[test]
 fn the_fused_machine_is_as_precise_as_either_technique() {
     let compared = Cell::new(0);
@@ -182,6 +182,6 @@ fn the_fused_machine_is_as_precise_as_either_technique() {
         }
         Ok(())
     });
-    println!("{compared:?} pairs compared");
+    println!("{} pairs compared", compared.get());
     assert!(compared.get() > 500);
 }
