@@ -1,0 +1,3 @@
+(print (with-exception-handler
+        (lambda (e) (print "handling"))
+        (lambda () (+ 1 (error "fatal" 1)))))

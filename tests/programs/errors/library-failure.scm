@@ -1,0 +1,4 @@
+(define (mean items)
+  (/ 10 (length items)))
+
+(print (mean 5))

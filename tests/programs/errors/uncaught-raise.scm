@@ -1,0 +1,2 @@
+(print (guard (e ((string? e) 'caught))
+         (raise 'unmatched)))
