@@ -163,7 +163,7 @@ impl std::error::Error for UnknownName {}
 ///     .with_sensitivity(Sensitivity::CallSites(1))
 ///     .with_budget(1_000);
 /// let report = Program::parse("((lambda (x) x) 1)")?.analyse(&options)?;
-/// assert_eq!(report.state_graph().map(|graph| graph.states()), Some(4));
+/// assert_eq!(report.state_graph().map(|graph| graph.states()), Some(5));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
