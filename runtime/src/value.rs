@@ -100,6 +100,26 @@ impl Value {
         Value::object_of(Header::Complex, &[real, imaginary])
     }
 
+    /// The number and both its flonums, in one allocation.
+    #[inline(always)]
+    pub fn inexact_complex(real: f64, imaginary: f64) -> Value {
+        let start = heap::allocate(7);
+        let at = |word: usize, tag: Tag| start.wrapping_add(word) as u64 | tag as u64;
+        let (complex, flonum) = (Header::Complex.with_length(2), Header::Flonum.with_length(1));
+        let parts = [complex, at(3, Tag::Flonum), at(5, Tag::Flonum)];
+        // SAFETY: seven fresh words, which become three whole objects.
+        unsafe {
+            start.cast::<[u64; 3]>().write(parts);
+            start.add(3).cast::<[u64; 4]>().write([
+                flonum,
+                real.to_bits(),
+                flonum,
+                imaginary.to_bits(),
+            ]);
+        }
+        Value(at(0, Tag::Other))
+    }
+
     pub fn string(characters: &[char]) -> Value {
         Value::object_of(Header::String, characters)
     }

@@ -4,8 +4,12 @@
   (export finite? infinite? nan? sqrt exp log sin cos tan asin acos atan
           real-part imag-part magnitude)
   (begin
-    (define-open-coded real-part (lambda (z) (if (real? z) z (%real-part z))))
-    (define-open-coded imag-part (lambda (z) (if (real? z) 0 (%imag-part z))))
+    (define-open-coded real-part
+      (lambda (z) (if (real? z) z (%real-part (%operand-of-real-part z)))))
+
+    (define-open-coded imag-part
+      (lambda (z) (if (real? z) 0 (%imag-part (%operand-of-imag-part z)))))
+
     (define-open-coded magnitude (lambda (z) (if (real? z) (abs z) (%magnitude z))))
 
     (define-syntax has-part?

@@ -62,6 +62,8 @@ pub enum Inline {
     Ceiling,
     Round,
     Truncate,
+    RealPart,
+    ImaginaryPart,
     IdentityHash,
     Assert,
 }

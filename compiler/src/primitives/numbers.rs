@@ -55,6 +55,7 @@ fn generic() -> Vec<Definition> {
         compare("%<-for-max", Comparison::Less).shown_as("max"),
     ];
     rows.extend(operand_checks!(NUMBER: "exact?" "inexact?" "finite?" "infinite?" "nan?"));
+    rows.extend(operand_checks!(NUMBER: "real-part" "imag-part"));
     rows.extend(operand_checks!(REAL: "atan" "rationalize"));
     rows
 }
@@ -244,15 +245,14 @@ fn powers() -> Vec<Definition> {
 fn complex() -> Vec<Definition> {
     let function =
         |binding, name, symbol| runtime(binding, &[NUMBER], COMPLEX, symbol).shown_as(name);
-    let part = |binding, name, symbol| runtime(binding, &[NUMBER], REAL, symbol).shown_as(name);
     vec![
         runtime("make-rectangular", &[REAL, REAL], NUMBER, "schc_make_rectangular"),
         runtime("make-polar", &[REAL, REAL], NUMBER, "schc_make_polar"),
         runtime("%inexact-complex", &[FLONUM, FLONUM], COMPLEX, "schc_make_rectangular"),
         runtime("angle", &[NUMBER], FIXNUM | FLONUM, "schc_angle"),
-        part("%real-part", "real-part", "schc_real_part"),
-        part("%imag-part", "imag-part", "schc_imag_part"),
-        part("%magnitude", "magnitude", "schc_magnitude"),
+        inline("%real-part", &[COMPLEX], REAL, Inline::RealPart),
+        inline("%imag-part", &[COMPLEX], REAL, Inline::ImaginaryPart),
+        runtime("%magnitude", &[NUMBER], REAL, "schc_magnitude").shown_as("magnitude"),
         function("%complex-exp", "exp", "schc_complex_exp"),
         function("%complex-sin", "sin", "schc_complex_sin"),
         function("%complex-cos", "cos", "schc_complex_cos"),

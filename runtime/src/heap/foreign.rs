@@ -1,24 +1,16 @@
-//! Rust objects that the heap owns. Each is dropped when a collection finds it dead.
-
-use std::any::{Any, TypeId};
+//! Ports, the Rust objects that the heap owns. Each is dropped when a collection finds it dead.
 
 use schc_abi::layout::{Header, Tag};
 
 use crate::local::Local;
+use crate::ports::Port;
 use crate::value::Value;
 
 /// What a foreign object counts for in the nursery, so that dead ones release their buffers and
 /// file descriptors long before the process runs out of them.
 const WEIGHT: usize = 8 << 10;
 
-/// The type comes first, so that one word can point at both and a test needs no virtual call.
-#[repr(C)]
-struct Typed<T> {
-    id: TypeId,
-    object: T,
-}
-
-type Owned = Box<dyn Any>;
+type Owned = Box<Port>;
 
 struct Registry {
     /// Oldest first.
@@ -31,8 +23,8 @@ static REGISTRY: Local<Registry> =
     Local::new(Registry { live: Vec::new(), old_count: 0, dead: Vec::new() });
 
 /// Hands `object` to the heap. It does not move, and must hold no [`Value`].
-pub fn wrap<T: 'static>(object: T) -> Value {
-    let owned = Box::new(Typed { id: TypeId::of::<T>(), object });
+pub(crate) fn wrap(object: Port) -> Value {
+    let owned = Box::new(object);
     let value = Value::object_of(Header::Foreign, &[&raw const *owned]);
     REGISTRY.with(|registry| registry.live.push((value, owned)));
     let skipped = super::charge(WEIGHT);
@@ -43,18 +35,15 @@ pub fn wrap<T: 'static>(object: T) -> Value {
 }
 
 impl Value {
-    /// The object that [`wrap`] was given, if this is one of type `T`.
+    /// The port that [`wrap`] was given, if this is one.
     #[inline(always)]
-    pub fn as_foreign<'a, T: 'static>(self) -> Option<&'a T> {
-        // SAFETY: after this header comes a pointer to a `Typed`, which the registry keeps while
-        // this value lives, and whose first field tells its type.
+    pub(crate) fn as_foreign<'a>(self) -> Option<&'a Port> {
+        let object = self.0.wrapping_sub(Tag::Other as u64) as *const u64;
+        // SAFETY: after this header comes a pointer that the registry keeps valid while the value
+        // lives.
         unsafe {
-            if !self.has_tag(Tag::Other) || self.address().read() != Header::Foreign.with_length(1)
-            {
-                return None;
-            }
-            let typed = self.address().add(1).cast::<*const Typed<T>>().read();
-            (typed.cast::<TypeId>().read() == TypeId::of::<T>()).then(|| &(*typed).object)
+            (object.is_aligned() && object.read() == Header::Foreign.with_length(1))
+                .then(|| &*object.add(1).cast::<*const Port>().read())
         }
     }
 }

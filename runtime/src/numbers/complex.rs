@@ -27,7 +27,7 @@ impl Complex<f64> {
 
     #[inline(always)]
     pub fn value(self) -> Value {
-        Value::complex(Value::flonum(self.re), Value::flonum(self.im))
+        Value::inexact_complex(self.re, self.im)
     }
 }
 
@@ -123,14 +123,6 @@ primitive! {
             return Ok(magnitude);
         }
         Ok(Complex::polar(Real::of(magnitude)?.to_f64(), Real::of(angle)?.to_f64()).value())
-    }
-
-    fn schc_real_part(z) {
-        Ok(if let View::Complex(re, _) = z.view() { re } else { z })
-    }
-
-    fn schc_imag_part(z) {
-        Ok(if let View::Complex(_, im) = z.view() { im } else { Value::fixnum(0) })
     }
 
     fn schc_magnitude(z) {

@@ -13,8 +13,8 @@ use crate::fatal;
 use crate::primitive::{Failure, Outcome};
 use crate::value::{Value, View};
 
-/// The most bits in an integer: about 323 million digits.
-pub const BIT_LIMIT: usize = 1 << 30;
+/// The most bits in an integer: about 80 million digits. Runaway squaring gets there in seconds.
+pub const BIT_LIMIT: usize = 1 << 28;
 /// From this many limbs in the shorter factor, `dashu`'s algorithms repay the copying.
 const FAST_MULTIPLICATION: usize = 28;
 
@@ -225,7 +225,7 @@ fn product(a: Magnitude, b: Magnitude) -> Integer {
         Integer::ZERO
     } else if length > BIT_LIMIT / 64 + 1 {
         // Multiplication has no failure that a handler could see.
-        fatal::stop("out of memory: an integer has more than 2^30 bits")
+        fatal::stop("out of memory: an integer has more than 2^28 bits")
     } else if short.len() < FAST_MULTIPLICATION {
         Integer::build(is_negative, length, |out| limbs::multiply(out, long, short))
     } else {

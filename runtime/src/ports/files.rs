@@ -21,6 +21,13 @@ pub enum Device {
 
 impl Device {
     fn standard(descriptor: RawFd) -> Device {
+        // SAFETY: the path is a C string, and `dup2` replaces only a descriptor that is not open.
+        unsafe {
+            // If the parent closed it, the next file opened would take its place and its output.
+            if libc::fcntl(descriptor, libc::F_GETFD) < 0 {
+                libc::dup2(libc::open(c"/dev/null".as_ptr(), libc::O_RDONLY), descriptor);
+            }
+        }
         // SAFETY: the file is never dropped, so it claims no ownership of the descriptor.
         Device::Standard(ManuallyDrop::new(unsafe { File::from_raw_fd(descriptor) }))
     }

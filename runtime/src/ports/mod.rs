@@ -40,7 +40,7 @@ enum Channel {
     Output(Rc<RefCell<Output>>),
 }
 
-struct Port {
+pub(crate) struct Port {
     content: Content,
     channel: Channel,
 }

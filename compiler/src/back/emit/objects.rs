@@ -12,7 +12,7 @@ use super::frame::FLONUM_BYTES;
 use crate::back::functions::closure_signature;
 use crate::back::represent::Rep;
 
-fn offset(word: usize, tag: Tag) -> i32 {
+pub(super) fn offset(word: usize, tag: Tag) -> i32 {
     (word * WORD) as i32 - tag as i32
 }
 

@@ -9,6 +9,7 @@ use schc_abi::layout::{
 
 use super::Emitter;
 use super::asm::{FLAGS, ins};
+use super::objects::offset;
 use super::slots::short_length;
 use crate::back::plan::{Range, StepPlan};
 use crate::back::represent::Rep;
@@ -346,6 +347,8 @@ impl Emitter<'_, '_> {
                 self.asm,
                 ishl_imm_u(ins!(self.asm, fcvt_to_sint_sat(types::I64, a)), FIXNUM_SHIFT)
             ),
+            Inline::RealPart => self.asm.load(types::I64, a, offset(1, Tag::Other)),
+            Inline::ImaginaryPart => self.asm.load(types::I64, a, offset(2, Tag::Other)),
             Inline::IdentityHash => {
                 ins!(self.asm, band_imm_u(a, (i64::MAX as u64 & !TAG_MASK) as i64))
             }
