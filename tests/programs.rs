@@ -43,8 +43,8 @@ fn main() -> ExitCode {
         let [tests, examples] = ["tests/programs", "examples"].map(|path| repository().join(path));
         let folders = [entries(&tests), vec![examples.clone()], entries(&examples)].concat();
         let trial = |source: PathBuf| {
-            let area = source.parent().and_then(Path::file_name).unwrap_or_default();
-            let name = Path::new(area).join(source.file_stem().unwrap_or_default());
+            let relative = source.strip_prefix(&tests).or(source.strip_prefix(repository()));
+            let name = relative.expect("a path in the checkout").with_extension("");
             let (machine, modes) = (machine.clone(), modes.clone());
             let test = move || Ok(Case::read(source)?.check(&machine, &modes)?);
             Trial::test(name.to_string_lossy(), test).with_ignored_flag(missing_tools.is_some())

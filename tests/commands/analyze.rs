@@ -73,11 +73,12 @@ fn a_long_top_level_adds_no_calls(folder: &Folder) {
 }
 
 fn degraded_lambdas_are_named(folder: &Folder) {
-    let uses: String = (0..300).map(|n| format!("(write (busy (lambda () {n})))\n")).collect();
-    folder.write(
-        "p.scm",
-        &format!("(define (busy f) (f))\n(define (calm f) (f))\n(calm read)\n{uses}"),
-    );
+    // Two short lists of closures make 1,600 combinations.
+    let uses =
+        |call: &str| String::from_iter((0..40).map(|n| format!("({call} (lambda () {n}))\n")));
+    let definitions = "(define (busy f g) (f) (g))\n(define (calm f) (f))";
+    let (inner, outer) = (uses("busy f"), uses("with"));
+    folder.write("p.scm", &format!("{definitions}\n(define (with f) {inner}) (calm read) {outer}"));
     let report = folder.json("analyze p.scm");
     let degraded: Vec<_> =
         items(&report["degraded"]).iter().map(|lambda| &lambda["name"]).collect();
@@ -143,6 +144,6 @@ fn text_stays_text(folder: &Folder) {
         assert!(!["<b>", "<i>", "<u>"].iter().any(|tag| page.contains(tag)));
         assert!(page_data(&page).to_string().contains("</script><b>"));
         let dot = folder.succeeds(&format!("analyze <u>.scm --analysis {analysis} --format dot"));
-        assert_contains(&dot, r#"<b>\"&\\"#);
+        assert_contains(&dot, r#"<b>\"&amp;\\"#);
     }
 }

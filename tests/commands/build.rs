@@ -20,6 +20,7 @@ pub fn trials() -> Vec<Trial> {
         output_is_never_a_source,
         unwritable_output_is_reported,
         a_pipe_as_output_is_written_not_replaced,
+        a_link_as_output_is_followed,
         odd_paths_work,
         parallel_builds_do_not_collide,
         two_builds_are_identical,
@@ -80,6 +81,15 @@ fn a_pipe_as_output_is_written_not_replaced(folder: &Folder) {
     folder.succeeds("build hello.scm -o pipe");
     assert!(fs::metadata(folder.path("pipe")).unwrap().file_type().is_fifo());
     assert!(reader.join().unwrap().starts_with(b"\x7fELF"));
+}
+
+fn a_link_as_output_is_followed(folder: &Folder) {
+    folder.write("hello.scm", HELLO);
+    folder.write("bin/real", "old");
+    symlink("bin/real", folder.path("hello")).unwrap();
+    folder.succeeds("build hello.scm");
+    assert!(folder.path("hello").is_symlink());
+    assert_eq!(folder.output_of("bin/real"), "hello");
 }
 
 fn odd_paths_work(folder: &Folder) {

@@ -21,7 +21,11 @@ fn messages(folder: &Folder, source: &str) -> [String; 2] {
 
 fn certain_failures_are_named(folder: &Folder) {
     let cases = [
-        ("(define (head x) (car x))\n(head 5)", "1:18", "`car` always fails here: it needs a pair"),
+        (
+            "(define (head x) (car x))\n(head 5)",
+            "1:18",
+            "`car` always fails here: it needs a pair and gets a number",
+        ),
         (
             "(define (f a b) a)\n(define (call g) (g 1))\n(call f)",
             "2:18",

@@ -84,10 +84,10 @@ fn without_table_indices(anf: &str) -> String {
             && let (index, variable) = tail.split_at(tail.find('%').unwrap_or(tail.len()))
             && is_number(index)
         {
-            plain.extend([
-                name.strip_prefix('_').filter(|rest| !rest.is_empty()).unwrap_or(name),
-                variable,
-            ]);
+            // The text form puts `_` before a name that is empty or looks like a number.
+            let (sigil, name) = name.split_at(usize::from(name.starts_with('&')));
+            let name = if name == "_" { "lambda" } else { name.strip_prefix('_').unwrap_or(name) };
+            plain.extend([sigil, name, variable]);
         } else {
             plain += word;
         }
@@ -143,7 +143,7 @@ mod tests {
     #[test]
     fn names_lose_their_indices_and_constants_do_not() {
         let anf = "(let sum.40%2 (_+.3 %1 1.5 -2.25) @17)\n(tail (direct fold.12 &_.9) @18))\n";
-        let plain = "(let sum%2 (+ %1 1.5 -2.25))\n(tail (direct fold &_)))\n";
+        let plain = "(let sum%2 (+ %1 1.5 -2.25))\n(tail (direct fold &lambda)))\n";
         assert_eq!(without_table_indices(anf), plain);
     }
 

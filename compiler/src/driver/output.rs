@@ -48,15 +48,18 @@ impl Destination {
     /// Has `make` write a draft of its own, which then replaces the destination in one step.
     pub fn produce(&self, make: impl FnOnce(&Path) -> Result<(), Failure>) -> Result<(), Failure> {
         let cannot_write = Failure::cannot("write", &self.path);
+        // A symbolic link stays, and the file that it names is replaced.
+        let file = fs::canonicalize(&self.path).ok().filter(|path| path.is_file());
         // A device or a pipe, such as /dev/null, must be written to and not replaced.
-        if fs::metadata(&self.path).is_ok_and(|existing| !existing.is_file()) {
+        if file.is_none() && self.path.exists() {
             let folder = scratch_folder()?;
             let draft = folder.path().join("draft");
             make(&draft)?;
             let copied = fs::read(&draft).and_then(|content| fs::write(&self.path, content));
             return copied.map_err(cannot_write);
         }
-        let path = std::path::absolute(&self.path).map_err(&cannot_write)?;
+        let path =
+            file.map_or_else(|| std::path::absolute(&self.path), Ok).map_err(&cannot_write)?;
         let parent = path.parent().unwrap_or(&path);
         // tempfile's own errors name the temporary folder, which would only confuse.
         let folder = (tempfile::Builder::new().prefix(".schc-").tempdir_in(parent))

@@ -115,6 +115,9 @@ impl Search<'_> {
             if given.is_within(Kinds::UNASSIGNED) || given.overlaps(wanted) {
                 return None;
             }
+            // Which kind of number it is matters only where another kind would do.
+            let is_any_number = given.overlaps(Kinds::NUMBER) && !wanted.overlaps(Kinds::NUMBER);
+            let given = if is_any_number { given.join(Kinds::NUMBER) } else { given };
             let (name, wanted, given) =
                 (primitive.display_name(), self.describe(wanted), self.describe(given));
             Some(format!("`{name}` always fails here: it needs {wanted} and gets {given}"))

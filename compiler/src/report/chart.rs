@@ -21,7 +21,7 @@ const HEADING: f64 = 64.0;
 /// Room for a group's name, a bar's name and a bar's figure.
 const NAME_HEIGHT: f64 = 20.0;
 const LABEL_WIDTH: f64 = 92.0;
-const FIGURE_WIDTH: f64 = 40.0;
+const FIGURE_WIDTH: f64 = 52.0;
 const BAR_PITCH: f64 = 15.0;
 const GROUP_GAP: f64 = 14.0;
 /// A longer bar is cut, so that one bad loss does not flatten the rest.

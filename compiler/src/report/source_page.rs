@@ -167,8 +167,8 @@ impl Data<'_> {
             (most @ 2.., _) => format!("As many as {most} callees meet here in one context."),
             (0, _) => "The call always fails.".to_owned(),
             _ if copies.spreads => "The number of arguments is known only at run time.".to_owned(),
-            (_, 2..) => "Each context has one callee, but they were not all given a clone of their own, \
-                         which the budget for code growth limits."
+            (_, 2..) => "Each context has one callee, but some of them share code: no clone could \
+                         keep them apart, or the budget for clones ran out."
                 .to_owned(),
             _ => "Only one procedure can be called, but the operator was not proved to be it: it may also be \
                   something that makes the call fail.".to_owned(),

@@ -11,7 +11,7 @@ const BOX: Vector = Vector { x: 124.0, y: 22.0 };
 const PITCH: Vector = Vector { x: 150.0, y: 52.0 };
 const LABEL_CHARACTERS: usize = 18;
 /// How far an arrow that skips rows can bow out. The drawing has this margin at each side.
-const WIDEST_BOW: f64 = 160.0;
+const WIDEST_BOW: f64 = 100.0;
 
 /// Each kind's name, colour and dash pattern.
 const STYLES: [(ArrowKind, &str, &str, &str); 5] = [
@@ -37,7 +37,8 @@ pub fn section(drawing: &Drawing) -> String {
     }
     let rows = rows(drawing);
     let widest = rows.iter().map(Vec::len).max().unwrap_or(0) as f64;
-    let (width, height) = (widest * PITCH.x + 2.0 * WIDEST_BOW, (rows.len() + 1) as f64 * PITCH.y);
+    let (width, height) =
+        (widest.max(2.0) * PITCH.x + 2.0 * WIDEST_BOW, (rows.len() + 1) as f64 * PITCH.y);
     let mut centres = vec![Vector::default(); drawing.points.len()];
     for (depth, row) in rows.iter().enumerate() {
         for (column, &point) in row.iter().enumerate() {

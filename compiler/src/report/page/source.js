@@ -58,7 +58,7 @@ function choose(mark) {
 function describe(name, { fate, why, groups }) {
   const heading = element("h3", {}, `${name} `, element("span", { className: fate }, fate));
   const items = groups.map(([callees, contexts]) => {
-    const names = callees.map((callee) => texts[callee]).join(", ") || "nothing that it can call";
+    const names = callees.map((callee) => texts[callee]).join("\n") || "nothing that it can call";
     return element("li", {}, element("code", {}, names), element("small", {}, texts[contexts]));
   });
   return element("section", {}, heading, element("p", {}, texts[why]), element("ul", {}, ...items));
