@@ -9,7 +9,7 @@
 //! A node of the graph is a control state with the view of its stacks. The paper instead keeps one
 //! growing set of frames per control state, which has to be stepped again whenever the set grows,
 //! and gives a graph that depends on the order of the work. Here the graph is unique, so the work
-//! list ([`explore`]) and the naive fixed point ([`naive`]) must agree on it.
+//! list ([`explore`]) and the naive fixed point (`naive`) must agree on it.
 //!
 //! First-class continuations add one more move: a system can mark its stack, and later replace the
 //! stack by any that carries a given mark.

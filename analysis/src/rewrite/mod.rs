@@ -1,6 +1,6 @@
 //! The optimiser: a list of named passes over the ANF. Not part of the stable interface.
 //!
-//! Only [`specialise`] reads the facts. It writes what they prove into the program, as direct
+//! Only `specialise` reads the facts. It writes what they prove into the program, as direct
 //! calls, clones, constants and the types of variables, and every other pass works from the program
 //! alone. So leaving the analysis out changes the facts and nothing else.
 
