@@ -166,9 +166,11 @@ impl Engine<'_> {
             }
             self.contexts[previous].sharers = self.contexts[previous].sharers.saturating_sub(1);
         }
-        // A closure deserves as many contexts as the code that makes it has.
+        // A closure deserves as many contexts as the code that makes it has. It inherits no more
+        // than the maker's budget, or codes that make each other's closures would never run out.
         if let Some(maker) = self.maker(arguments) {
-            let inherited = self.policy.budgets[self.contexts[maker].code].1.iter().sum();
+            let (limit, spent) = self.policy.budgets[self.contexts[maker].code];
+            let inherited = limit.min(spent.iter().sum());
             let budget = &mut self.policy.budgets[code].0;
             *budget = (*budget).max(inherited);
         }
