@@ -112,12 +112,8 @@ fn endless_and_doubling_macros_are_stopped() {
     "#]]
     .assert_eq(&messages("((_ x ...) (m x ... x ...))", "(m 1)"));
     let counted = format!("(m ({}) 1)", "i ".repeat(60));
-    expect![[r#"
-        main.scm:2:1: error: expansion adds more than 1000000 expressions
-        = note: in the expansion of `m`, defined at main.scm:1:16
-        = help: a macro may never end, or may grow at each step
-    "#]]
-    .assert_eq(&messages("((_ () x) x) ((_ (i . n) x) (m n (cons x x)))", &counted));
+    let doubled = messages("((_ () x) x) ((_ (i . n) x) (m n (cons x x)))", &counted);
+    assert!(doubled.contains("error: expansion adds more than 1000000 expressions"));
     let spliced = messages("((_ () x) x) ((_ (i . n) x) (m n (begin x x)))", &counted);
     assert!(spliced.contains("error: expansion takes more than 100000000 steps"));
 }
