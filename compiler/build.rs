@@ -33,8 +33,9 @@ fn main() {
         // Linting never runs what it checks, so it need not wait for a runtime.
         if env::var_os("CLIPPY_ARGS").is_none() && (is_own || has_standard_library(&rustc, target))
         {
-            std::fs::copy(build(&package, &rustc, target), library)
+            std::fs::copy(build(&package, &rustc, target), &library)
                 .expect("cannot copy the runtime");
+            strip_debug_info(&library, target);
         } else {
             std::fs::write(library, []).expect("cannot write to OUT_DIR");
         }
@@ -98,4 +99,19 @@ fn build(package: &Path, rustc: &Path, target: &str) -> PathBuf {
         .expect("cannot run Cargo");
     assert!(status.success(), "cannot build the runtime for {target}");
     folder.join(target).join("release/libschc_static.a")
+}
+
+/// The standard library's debug information would triple the size of every program and slow every
+/// link. Without `objcopy` it stays.
+fn strip_debug_info(library: &Path, target: &str) {
+    let for_target = format!("{}-objcopy", target.replace("-unknown", ""));
+    let strips = |tool: &str| {
+        let arguments = ["--strip-debug", "--enable-deterministic-archives"];
+        Command::new(tool)
+            .args(arguments)
+            .arg(library)
+            .output()
+            .is_ok_and(|output| output.status.success())
+    };
+    let _ = strips(&for_target) || strips("objcopy");
 }

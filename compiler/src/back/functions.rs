@@ -1,5 +1,6 @@
 //! The machine functions of a program, and the conventions by which they are called.
 
+use super::link::IMAGE_SYMBOL;
 use analysis::ir::{Arity, CodeId, Entry, LambdaId, Program};
 use cranelift_codegen::ir::{AbiParam, Signature, Type, types};
 use cranelift_codegen::isa::CallConv;
@@ -7,6 +8,7 @@ use index_vec::IndexVec;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use schc_abi::machine::REGISTER_ARGUMENTS;
+use schc_abi::tables::{CODE_SYMBOL, DIRECTORY_SYMBOL};
 
 use super::represent::{Rep, Representations, sole_code};
 
@@ -62,12 +64,16 @@ impl Functions {
 
     /// The names that debuggers and listings show. Functions that would share one are numbered.
     pub fn names(&self, program: &Program) -> IndexVec<FunctionId, String> {
-        let mut counts: FxHashMap<String, usize> = FxHashMap::default();
+        let is_fixed =
+            |function: &&Function| matches!(function, Function::Enter | Function::External(_));
+        // Symbols of one name are merged, so the runtime's and the C library's are taken first.
+        let fixed = self.0.iter().filter(is_fixed).map(|function| self.name(program, function));
+        let taken = fixed.chain([CODE_SYMBOL, DIRECTORY_SYMBOL, IMAGE_SYMBOL].map(str::to_owned));
+        let mut counts: FxHashMap<String, usize> = taken.map(|name| (name, 1)).collect();
         let unique = |function: &Function| {
             let name = self.name(program, function);
-            let is_fixed = matches!(function, Function::Enter | Function::External(_));
             match *counts.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1) {
-                count if count > 1 && !is_fixed => format!("{name}#{count}"),
+                count if count > 1 && !is_fixed(&function) => format!("{name}#{count}"),
                 _ => name,
             }
         };
@@ -96,7 +102,8 @@ fn procedure_name(program: &Program, lambda: LambdaId) -> String {
     match (lambda.name.as_str(), lambda.role) {
         ("", analysis::ir::Role::TopLevel) => "top-level".to_owned(),
         ("", _) => format!("lambda:{}:{}", lambda.position.line, lambda.position.column),
-        (name, _) => name.replace(char::is_control, "?"),
+        // The linker takes `@` for the start of a version, and `#` numbers repeated names.
+        (name, _) => name.replace(|c: char| c.is_control() || "@#".contains(c), "_"),
     }
 }
 

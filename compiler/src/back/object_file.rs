@@ -113,9 +113,8 @@ pub(super) fn write(
 /// A symbol that is undefined until it is given data.
 fn symbol(object: &mut Object, name: &str, kind: SymbolKind, scope: SymbolScope) -> SymbolId {
     let (section, flags) = (SymbolSection::Undefined, SymbolFlags::None);
-    // The linker takes `@` for the start of a version.
     object.add_symbol(Symbol {
-        name: name.replace('@', "_").into(),
+        name: name.into(),
         value: 0,
         size: 0,
         kind,
