@@ -83,7 +83,7 @@ pub struct Flow {
     pub ty: Type,
     /// The lambdas whose closures are in the set, sorted.
     pub lambdas: Vec<LambdaId>,
-    /// The set may hold a procedure from outside the program.
+    /// The set may hold a procedure from outside the program, or one of its own that escaped there.
     pub has_unknown_procedure: bool,
     /// The constant or closed lambda that is the only value in the set.
     pub sole_value: Option<Atom>,

@@ -4,6 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Engine;
 use super::heap::{Origin, Reader};
+use super::hubs::{HubId, WIDE_CALL};
 use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, ObjectId, Value};
 use crate::facts::{ContextId, Place, Target};
 use crate::ir::*;
@@ -23,6 +24,7 @@ pub(super) struct Arguments {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Caller {
     Call(ContextId, Place),
+    Hub(HubId),
     Outside,
 }
 
@@ -41,16 +43,7 @@ pub(super) struct Made {
     pub operator: Value,
     pub targets: Vec<Target>,
     /// The hubs that it went through.
-    pub hubs: Vec<Shape>,
-}
-
-impl Caller {
-    pub fn reader(self) -> Reader {
-        match self {
-            Caller::Call(context, _) => Reader::Context(context),
-            Caller::Outside => Reader::Outside,
-        }
-    }
+    pub hubs: Vec<HubId>,
 }
 
 /// A call, the closure that it calls if it is not direct, the code, and the shape of the arguments.
@@ -62,45 +55,60 @@ pub(super) struct Edge {
 }
 
 impl Engine<'_> {
-    /// Calls every procedure in `operator`, adds to `targets`, and returns what they return.
+    /// Calls every procedure that the operator of `made` can be, and returns what they return.
     pub(super) fn apply(
         &mut self,
-        operator: Value,
+        made: &mut Made,
         arguments: &Arguments,
-        caller: Caller,
-        targets: &mut Vec<Target>,
+        context: ContextId,
     ) -> Value {
-        let procedures = self.values.filter(operator, Kinds::PROCEDURE.into(), true);
-        let mut result = NOTHING;
-        for object in self.values.sets[procedures].objects.clone() {
-            let returned = match object {
-                EVERYTHING => self.apply_everything(arguments, caller.reader()),
-                OUTSIDE => {
-                    arguments
-                        .fixed
-                        .iter()
-                        .chain(&arguments.more)
-                        .for_each(|&value| self.write(self.outside.escaped, value));
-                    self.outside.value
-                }
-                _ => self.apply_closure(object, arguments, caller, targets),
-            };
-            result = self.values.join(result, returned);
+        let procedures = self.values.filter(made.operator, Kinds::PROCEDURE.into(), true);
+        let (objects, reader) = (&self.values.sets[procedures].objects, Reader::Context(context));
+        let has_outside = objects.iter().take(2).any(|&object| object == OUTSIDE);
+        let result = if objects.len() > WIDE_CALL || objects.first() == Some(&EVERYTHING) {
+            let (hub, result) = self.call_hub(procedures, arguments, reader);
+            made.hubs.push(hub);
+            result
+        } else {
+            for object in objects.clone() {
+                self.enter_closure(
+                    object,
+                    arguments,
+                    Caller::Call(context, made.place),
+                    &mut made.targets,
+                );
+            }
+            self.results(&made.targets, reader)
+        };
+        if !has_outside {
+            return result;
         }
-        result
+        arguments
+            .fixed
+            .iter()
+            .chain(&arguments.more)
+            .for_each(|&value| self.write(self.outside.escaped, value));
+        self.values.join(result, self.outside.value)
     }
 
-    pub(super) fn apply_closure(
+    pub(super) fn results(&mut self, targets: &[Target], reader: Reader) -> Value {
+        targets.iter().fold(NOTHING, |all, target| {
+            let result = self.read(self.contexts[target.context].result, reader);
+            self.values.join(all, result)
+        })
+    }
+
+    /// Enters each clause of a closure that may take the arguments, and adds it to `targets`.
+    pub(super) fn enter_closure(
         &mut self,
         id: ObjectId,
         arguments: &Arguments,
         caller: Caller,
         targets: &mut Vec<Target>,
-    ) -> Value {
+    ) {
         let object = self.values.objects[id];
-        let Class::Closure(lambda, entry) = object.class else { return NOTHING };
+        let Class::Closure(lambda, entry) = object.class else { return };
         let (lambda, count) = (&self.program.lambdas[lambda], arguments.fixed.len());
-        let mut result = NOTHING;
         for (clause, &arity) in lambda.arities.iter().enumerate() {
             let may_run = match arguments.more {
                 None => lambda.clause_for(count) == Some(clause),
@@ -121,10 +129,7 @@ impl Engine<'_> {
             );
             let context = self.enter(code, Some(id), passed, arity.rest, caller);
             targets.push(Target { context, closure_made_in: object.made_in });
-            let returned = self.read(self.contexts[context].result, caller.reader());
-            result = self.values.join(result, returned);
         }
-        result
     }
 
     /// Joins the arguments into a context of `code`. With `has_rest`, those that its last

@@ -26,6 +26,8 @@ use crate::ir::*;
 const EFFORT: usize = 200_000;
 const ORDINARY_SIZE: usize = 30;
 const BUDGET_RANGE: (usize, usize) = (4, 96);
+/// How many steps a code's contexts may take, for each context in a budget, before it gets no more.
+const STEPS_PER_CONTEXT: usize = 1500;
 /// How many of a caller's ancestors are searched for the start of a recursion.
 const ANCESTORS: usize = 24;
 
@@ -58,6 +60,7 @@ pub(super) struct Policy {
     table: FxHashMap<(CodeId, Key), ContextId>,
     /// The size of each of a code's three budgets, and how much of each is spent.
     budgets: IndexVec<CodeId, (usize, [usize; 3])>,
+    steps: IndexVec<CodeId, usize>,
     pub degraded: IndexVec<CodeId, Option<Degradation>>,
     /// Codes have the same number if each can lead to the other through the program's text.
     cycles: IndexVec<CodeId, usize>,
@@ -66,6 +69,10 @@ pub(super) struct Policy {
 }
 
 impl Policy {
+    pub fn charge(&mut self, code: CodeId, steps: usize) {
+        self.steps[code] += steps;
+    }
+
     pub fn new(program: &Program, precision: Precision) -> Policy {
         let references: IndexVec<CodeId, Vec<CodeId>> =
             program.codes.iter().map(|code| referred_to(program, code)).collect();
@@ -82,6 +89,7 @@ impl Policy {
             precision,
             table: FxHashMap::default(),
             budgets: program.codes.iter().zip(&mentions).map(budget).collect(),
+            steps: index_vec![0; program.codes.len()],
             degraded: index_vec![None; program.codes.len()],
             cycles: crate::cycles::strong_components(&references),
             is_constructor: constructors(program),
@@ -179,7 +187,9 @@ impl Engine<'_> {
         for (tier, key) in keys.into_iter().chain([Key::Site(site)]).enumerate() {
             let (budget, spent) = &mut self.policy.budgets[code];
             let exists = self.policy.table.contains_key(&(code, key.clone()));
-            if exists || spent[tier] < *budget {
+            let is_affordable = self.policy.steps[code]
+                < (tier + 1) * STEPS_PER_CONTEXT * (*budget).max(BUDGET_RANGE.0);
+            if exists || (spent[tier] < *budget && is_affordable) {
                 spent[tier] += usize::from(!exists);
                 return self.keyed(code, key, arguments, caller);
             }

@@ -64,6 +64,10 @@ impl<'a> Engine<'a> {
         while !std::mem::replace(&mut frame.is_stable, true) {
             frame.calls.clear();
             self.sweep(&mut frame);
+            self.policy.charge(
+                id,
+                code.vars.len() + frame.calls.iter().map(|call| call.targets.len()).sum::<usize>(),
+            );
         }
         self.contexts[context].calls = frame.calls;
     }
@@ -294,17 +298,17 @@ impl<'a> Engine<'a> {
     fn call(&mut self, frame: &mut Frame<'a>, call: &Call, place: Place) -> Value {
         let fixed: SmallVec<[Value; 4]> =
             call.args.iter().map(|&arg| self.atom(frame, arg)).collect();
-        let (caller, mut targets, mut hubs) =
-            (Caller::Call(frame.context, place), Vec::new(), Vec::new());
-        let (operator, result) = match call.callee {
+        let mut made = Made { place, operator: NOTHING, targets: Vec::new(), hubs: Vec::new() };
+        let result = match call.callee {
             Callee::Direct(code) => {
-                let context =
-                    self.enter(code, None, Arguments { fixed, more: None }, false, caller);
-                targets.push(Target { context, closure_made_in: None });
-                (NOTHING, self.read(self.contexts[context].result, frame.reader()))
+                let (arguments, caller) =
+                    (Arguments { fixed, more: None }, Caller::Call(frame.context, place));
+                let context = self.enter(code, None, arguments, false, caller);
+                made.targets.push(Target { context, closure_made_in: None });
+                self.results(&made.targets, frame.reader())
             }
             Callee::Value(atom, spread) => {
-                let operator = self.atom(frame, atom);
+                made.operator = self.atom(frame, atom);
                 self.check(frame, atom, Kinds::PROCEDURE.into());
                 let ways = match fixed.split_last().filter(|_| spread != Spread::None) {
                     Some((&last, fixed)) => {
@@ -313,18 +317,13 @@ impl<'a> Engine<'a> {
                     }
                     None => vec![Arguments { fixed, more: None }],
                 };
-                let result = ways.iter().fold(NOTHING, |all, arguments| {
-                    let returned = self.apply(operator, arguments, caller, &mut targets);
+                ways.iter().fold(NOTHING, |all, arguments| {
+                    let returned = self.apply(&mut made, arguments, frame.context);
                     self.values.join(all, returned)
-                });
-                let procedures = self.values.filter(operator, Kinds::PROCEDURE.into(), true);
-                if self.values.sets[procedures].objects.first() == Some(&EVERYTHING) {
-                    hubs.extend(ways.iter().map(Arguments::shape));
-                }
-                (operator, result)
+                })
             }
         };
-        frame.calls.push(Made { place, operator, targets, hubs });
+        frame.calls.push(made);
         result
     }
 }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Engine;
+use super::hubs::HubId;
 use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, Object, ObjectId, Value};
 use crate::facts::ContextId;
 use crate::ir::*;
@@ -17,6 +18,7 @@ index_types! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Reader {
     Context(ContextId),
+    Hub(HubId),
     Outside,
 }
 
@@ -92,6 +94,7 @@ impl Engine<'_> {
     pub(super) fn wake(&mut self, reader: Reader) {
         let is_queued = match reader {
             Reader::Context(context) => &mut self.contexts[context].is_queued,
+            Reader::Hub(hub) => &mut self.hubs.all[hub].is_queued,
             Reader::Outside => &mut self.outside.is_queued,
         };
         if !std::mem::replace(is_queued, true) {

@@ -16,6 +16,7 @@ mod calls;
 mod contexts;
 mod evaluate;
 mod heap;
+mod hubs;
 mod literals;
 mod outside;
 mod primitives;
@@ -49,6 +50,7 @@ pub fn analyse(program: &Program, precision: Precision) -> Facts {
         policy: contexts::Policy::new(program, precision),
         contexts: IndexVec::new(),
         edges: FxHashMap::default(),
+        hubs: hubs::Hubs::default(),
         literals: literals::Literals::new(program),
         globals: IndexVec::new(),
         outside: outside::Outside::default(),
@@ -60,6 +62,7 @@ pub fn analyse(program: &Program, precision: Precision) -> Facts {
         engine.settle();
         match engine.queue.pop_front() {
             Some(heap::Reader::Context(context)) => engine.evaluate(context),
+            Some(heap::Reader::Hub(hub)) => engine.serve(hub),
             Some(heap::Reader::Outside) => engine.act_as_outside(),
             None => return report::facts(engine),
         }
@@ -74,6 +77,7 @@ struct Engine<'a> {
     policy: contexts::Policy,
     contexts: IndexVec<ContextId, contexts::Context>,
     edges: FxHashMap<calls::EdgeKey, calls::Edge>,
+    hubs: hubs::Hubs,
     literals: literals::Literals,
     globals: IndexVec<GlobalId, heap::Cell>,
     outside: outside::Outside,

@@ -1,15 +1,11 @@
-//! The calls that no one context makes: of `main`, of the failure handler, of what escapes from an
-//! open program, and of the closures that collapsed into [`EVERYTHING`].
-//!
-//! All calls of that object with one shape of arguments meet in a *hub*, so that many calls of many
-//! closures cost their sum and not their product.
+//! The calls that no context makes: of `main`, of the failure handler, and of what escapes from an
+//! open program. Also the register of what has collapsed into [`EVERYTHING`].
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Engine;
-use super::calls::{Arguments, Caller, Shape};
+use super::calls::{Arguments, Caller};
 use super::heap::{Cell, Origin, Reader};
 use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, ObjectId, Set, Value};
 use crate::facts::Target;
@@ -25,14 +21,7 @@ pub(super) struct Outside {
     /// The summaries in [`EVERYTHING`], and the closures among them by lambda.
     pub everything: Vec<ObjectId>,
     closures: FxHashMap<LambdaId, (Vec<ObjectId>, Vec<Reader>)>,
-    pub hubs: IndexMap<Shape, Hub, FxBuildHasher>,
     pub roots: Vec<Target>,
-}
-
-pub(super) struct Hub {
-    /// The result's cell, followed by the arguments'.
-    cells: Cell,
-    pub targets: Vec<Target>,
 }
 
 impl Default for Outside {
@@ -44,7 +33,7 @@ impl Default for Outside {
             irritants: None,
             everything: Vec::new(),
             closures: FxHashMap::default(),
-            hubs: IndexMap::default(),
+
             roots: Vec::new(),
         }
     }
@@ -76,15 +65,10 @@ impl Engine<'_> {
         self.outside.is_queued = false;
         let mut roots = Vec::new();
         let main = self.closed_lambda(self.program.main);
-        self.apply(
-            main,
-            &Arguments { fixed: SmallVec::new(), more: None },
-            Caller::Outside,
-            &mut roots,
-        );
+        self.enter_closed(main, &Arguments { fixed: SmallVec::new(), more: None }, &mut roots);
         if let Some((handler, irritants)) = self.program.on_failure.zip(self.outside.irritants) {
             let (handler, arguments) = (self.closed_lambda(handler), self.failure(irritants));
-            self.apply(handler, &arguments, Caller::Outside, &mut roots);
+            self.enter_closed(handler, &arguments, &mut roots);
         }
         let escaped = self.read(self.outside.escaped, Reader::Outside);
         let mut objects = self.values.sets[escaped].objects.to_vec();
@@ -93,7 +77,10 @@ impl Engine<'_> {
         }
         objects.into_iter().for_each(|object| self.abuse(object, &mut roots));
         self.outside.roots = roots;
-        self.serve_hubs();
+    }
+
+    fn enter_closed(&mut self, lambda: Value, arguments: &Arguments, roots: &mut Vec<Target>) {
+        self.enter_closure(self.values.sets[lambda].objects[0], arguments, Caller::Outside, roots);
     }
 
     /// The arguments of the failure handler.
@@ -112,12 +99,14 @@ impl Engine<'_> {
     fn abuse(&mut self, id: ObjectId, roots: &mut Vec<Target>) {
         let (object, unknown) = (self.values.objects[id], self.outside.value);
         if let Class::Closure(..) = object.class {
-            let result = self.apply_closure(
+            let first = roots.len();
+            self.enter_closure(
                 id,
                 &Arguments { fixed: SmallVec::new(), more: Some(unknown) },
                 Caller::Outside,
                 roots,
             );
+            let result = self.results(&roots[first..], Reader::Outside);
             return self.write(self.outside.escaped, result);
         }
         for field in 0..self.width(object.class) {
@@ -135,6 +124,11 @@ impl Engine<'_> {
         self.wake(Reader::Outside);
         match object.class {
             Class::Closure(lambda, _) => {
+                self.hubs
+                    .of_everything
+                    .clone()
+                    .into_iter()
+                    .for_each(|hub| self.wake(Reader::Hub(hub)));
                 let (closures, readers) = self.outside.closures.entry(lambda).or_default();
                 closures.push(summary);
                 std::mem::take(readers).into_iter().for_each(|reader| self.wake(reader));
@@ -158,44 +152,5 @@ impl Engine<'_> {
         let (closures, readers) = self.outside.closures.entry(lambda).or_default();
         readers.extend(Some(reader).filter(|reader| readers.last() != Some(reader)));
         closures.clone()
-    }
-
-    pub(super) fn apply_everything(&mut self, arguments: &Arguments, reader: Reader) -> Value {
-        let shape = arguments.shape();
-        if !self.outside.hubs.contains_key(&shape) {
-            let cells = self.new_cells(2 + shape.0);
-            self.outside.hubs.insert(shape, Hub { cells, targets: Vec::new() });
-            self.wake(Reader::Outside);
-        }
-        let hub = self.outside.hubs[&shape].cells;
-        arguments
-            .fixed
-            .iter()
-            .chain(&arguments.more)
-            .enumerate()
-            .for_each(|(index, &value)| self.write(hub + 1 + index, value));
-        self.read(hub, reader)
-    }
-
-    fn serve_hubs(&mut self) {
-        for shape @ (count, has_more) in self.outside.hubs.keys().copied().collect::<Vec<_>>() {
-            let (hub, mut targets) = (self.outside.hubs[&shape].cells, Vec::new());
-            let fixed =
-                (0..count).map(|index| self.read(hub + 1 + index, Reader::Outside)).collect();
-            let arguments = Arguments {
-                fixed,
-                more: has_more.then(|| self.read(hub + 1 + count, Reader::Outside)),
-            };
-            for index in 0..self.outside.everything.len() {
-                let result = self.apply_closure(
-                    self.outside.everything[index],
-                    &arguments,
-                    Caller::Outside,
-                    &mut targets,
-                );
-                self.write(hub, result);
-            }
-            self.outside.hubs[&shape].targets = targets;
-        }
     }
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::Engine;
 use super::calls::Made;
+use super::hubs::HubId;
 use super::values::{Class, EVERYTHING, OUTSIDE, ObjectId, Value};
 use crate::facts::{self, CallFacts, ContextId, Facts, Flow, FlowId, LISTED_CALLEES, Target};
 use crate::ir::*;
@@ -15,7 +16,7 @@ pub(super) fn facts(engine: Engine) -> Facts {
         .outside
         .roots
         .iter()
-        .chain(engine.outside.hubs.values().flat_map(|hub| &hub.targets))
+        .chain(engine.hubs.of_everything.iter().flat_map(|&hub| &engine.hubs.all[hub].targets))
         .copied()
         .collect();
     let live = live_contexts(&engine, &roots);
@@ -42,8 +43,10 @@ pub(super) fn facts(engine: Engine) -> Facts {
         let mut calls = Vec::new();
         for Made { place, operator: value, targets, hubs } in &context.calls {
             let operator = flow_id(*value, &mut flows);
-            let listed = hubs.iter().filter(|_| flows[operator].lambdas.len() <= LISTED_CALLEES);
-            let through_hubs = listed.flat_map(|shape| &engine.outside.hubs[shape].targets);
+            let listed = hubs.iter().map(|&hub| &engine.hubs.all[hub]).filter(|hub| {
+                hub.procedures.is_some() || flows[operator].lambdas.len() <= LISTED_CALLEES
+            });
+            let through_hubs = listed.flat_map(|hub| &hub.targets);
             calls.push(CallFacts {
                 place: *place,
                 operator,
@@ -72,15 +75,24 @@ fn live_contexts(engine: &Engine, roots: &[Target]) -> IndexSet<ContextId, FxBui
     let mut live = IndexSet::default();
     let mut waiting: IndexVec<ContextId, Vec<Target>> =
         index_vec![Vec::new(); engine.contexts.len()];
+    let mut is_hub_seen: IndexVec<HubId, bool> = index_vec![false; engine.hubs.all.len()];
     let mut pending: Vec<Target> = roots.iter().rev().copied().collect();
     while let Some(target) = pending.pop() {
         if let Some(maker) = target.closure_made_in.filter(|maker| !live.contains(maker)) {
             waiting[maker].push(target);
         } else if live.insert(target.context) {
             pending.append(&mut waiting[target.context]);
-            pending.extend(
-                engine.contexts[target.context].calls.iter().flat_map(|call| &call.targets).rev(),
-            );
+            for call in engine.contexts[target.context].calls.iter().rev() {
+                let unseen = call
+                    .hubs
+                    .iter()
+                    .filter(|&&hub| !std::mem::replace(&mut is_hub_seen[hub], true));
+                pending.extend(
+                    call.targets
+                        .iter()
+                        .chain(unseen.flat_map(|&hub| &engine.hubs.all[hub].targets)),
+                );
+            }
         }
     }
     live
