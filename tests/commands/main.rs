@@ -3,6 +3,7 @@
 mod analyze;
 mod build;
 mod compare;
+mod limits;
 mod optimised;
 mod warnings;
 
@@ -15,8 +16,14 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 fn main() -> ExitCode {
-    let areas =
-        [analyze::trials, build::trials, compare::trials, optimised::trials, warnings::trials];
+    let areas = [
+        analyze::trials,
+        build::trials,
+        compare::trials,
+        limits::trials,
+        optimised::trials,
+        warnings::trials,
+    ];
     schc_tests::main(|| areas.into_iter().flat_map(|trials| trials()).collect())
 }
 

@@ -19,6 +19,9 @@ const TINY: usize = 5;
 const SMALL: usize = 16;
 /// The limit in a loop or a recursive code.
 const SMALL_WHEN_HOT: usize = 32;
+/// A code with one call moves there up to this size. A larger one must have more to gain than a
+/// call, or each link of a long chain would copy all the rest.
+const MODEST: usize = 100;
 /// No code grows past this: register allocation is not linear.
 const LARGEST: usize = 1200;
 /// How much one sweep may copy into a code, beyond its own size.
@@ -211,6 +214,7 @@ impl Inliner<'_> {
         }
         let loops = Graph::of(code).loops();
         let is_top_level = self.program.lambdas[code.lambda].role == Role::TopLevel;
+        let makes_closures = code.closures().next().is_some();
         let (mut size, mut has_changed) = (code.size(), false);
         for label in code.blocks.indices() {
             let block = &code.blocks[label];
@@ -236,7 +240,10 @@ impl Inliner<'_> {
                     && self.uses.calls[callee_id] == 0
                     && own_calls[&callee_id] == 1;
                 let is_wanted = if is_only_call {
-                    size + callee_size <= LARGEST
+                    let gains =
+                        callee_size <= MODEST || loops.innermost[label].is_some() || makes_closures;
+                    gains
+                        && size + callee_size <= LARGEST
                         && (limit > 0 || self.lexical.may_return[callee_id])
                 } else {
                     let fits = callee_size <= TINY

@@ -12,6 +12,7 @@ mod flatten;
 pub(crate) mod fold;
 mod inline;
 mod lexical;
+mod pack;
 mod prune;
 mod recursion;
 mod sink;
@@ -41,6 +42,7 @@ pub enum Pass {
     Flatten,
     Unroll,
     Sink,
+    Pack,
 }
 
 impl fmt::Display for Pass {
@@ -73,8 +75,15 @@ impl Default for Options {
 /// Supplies the facts of the program as it then is.
 pub type Analyse<'a, E> = &'a mut dyn FnMut(&Program, Round) -> Result<Facts, E>;
 
-/// Makes lexically known calls direct and turns loops into blocks, and inlines nothing.
+/// All that runs without optimisation: makes lexically known calls direct and turns loops into
+/// blocks, and inlines nothing.
 pub fn tidy(program: &mut Program, observer: &mut dyn FnMut(Pass, &Program)) {
+    find_loops(program, observer);
+    pack::pack(program);
+    observer(Pass::Pack, program);
+}
+
+fn find_loops(program: &mut Program, observer: &mut dyn FnMut(Pass, &Program)) {
     for effort in [inline::Effort::Clean, inline::Effort::Loops] {
         inline::sweep(program, effort);
     }
@@ -99,7 +108,7 @@ pub fn optimise<E>(
     options: &Options,
     observer: &mut dyn FnMut(Pass, &Program),
 ) -> Result<(), E> {
-    tidy(program, observer);
+    find_loops(program, observer);
     // Syntax goes first: it is cheap, and leaves the analysis less to do.
     simplify(program);
     observer(Pass::Simplify, program);
@@ -125,5 +134,8 @@ pub fn optimise<E>(
     observer(Pass::Unroll, program);
     program.codes.iter_mut().for_each(|code| sink::sink(code, &program.primitives));
     observer(Pass::Sink, program);
+    // Last, since cleaning would undo it.
+    pack::pack(program);
+    observer(Pass::Pack, program);
     Ok(())
 }

@@ -20,6 +20,8 @@ use crate::back::represent::Rep;
 
 /// A clause up to this size is compiled twice rather than forwarded to its direct version.
 const DUPLICATED_SIZE: usize = 10;
+/// A larger code gets no fast version: Cranelift is slow on a function with thousands of entries.
+const VERSIONED_SIZE: usize = 2000;
 
 /// Emits a function, and its general version if it has one.
 pub fn emit(unit: &mut Unit, id: FunctionId, function: &Function) -> Vec<(FunctionId, Asm)> {
@@ -72,7 +74,12 @@ fn procedure(
 ) -> Vec<(FunctionId, Asm)> {
     let body = Body::of(code);
     let slots = Slots::assign(unit.program, &body);
-    let (general, fast) = plan(unit.program, &unit.representations, &body, unit.options.optimise);
+    let (general, fast) = plan(
+        unit.program,
+        &unit.representations,
+        &body,
+        unit.options.optimise && code.size() <= VERSIONED_SIZE,
+    );
     let convention = Convention::of(unit.program, &unit.representations, code_id);
     let (signature, result) = match arity {
         Some(Arity { rest: true, .. }) => (closure_signature(REGISTER_ARGUMENTS), Rep::Tagged),
