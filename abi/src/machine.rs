@@ -28,7 +28,9 @@ pub const ARGUMENT_LIMIT: usize = 1 << 22;
 pub struct State {
     /// The allocation pointer, while Rust code runs.
     pub allocation: u64,
-    /// The result of a call that preserves every register.
+    /// The operands and the result of a slow path or a failure. In registers, they would tie the
+    /// hands of the register allocator in the code around.
+    pub operands: [u64; 2],
     pub result: u64,
     /// Calls through closures, in a build that counts them.
     pub indirect_calls: u64,

@@ -1,5 +1,5 @@
 //! What compiled code calls for the language's own needs, as opposed to primitives. The functions
-//! that take a frame record are called by stubs, which pass four arguments before it.
+//! that take a frame record are called by stubs, which pass two arguments before it.
 
 use schc_abi::layout::{self, Header};
 use schc_abi::machine::ARGUMENT_LIMIT;
@@ -12,7 +12,7 @@ use crate::text::write::displayed;
 use crate::value::{Value, View};
 use crate::{entry, fatal, heap, tables};
 
-pub(crate) extern "C" fn collect(_: u64, _: u64, _: u64, _: u64, record: *mut Record) {
+pub(crate) extern "C" fn collect(_: u64, _: u64, record: *mut Record) {
     heap::collect(record);
 }
 
@@ -27,24 +27,26 @@ pub(crate) extern "C" fn finish() -> ! {
 /// The general case of an operation that compiled code does inline for the common types.
 pub(crate) extern "C" fn slow(
     check: u32,
-    a: Value,
-    b: Value,
     operation: extern "C" fn(Value, Value) -> Value,
     record: *mut Record,
 ) {
+    let [a, b] = state().operands.map(Value);
     let result = operation(a, b);
     if result.0 == layout::FAILED {
-        fail(check, a, b, 0, record);
+        fail(check, 0, record);
     }
     state().result = result.0;
 }
 
-/// A row of the table of checks failed, on the values `a` and `b`.
-pub(crate) extern "C" fn fail(check: u32, a: Value, b: Value, _: u64, record: *mut Record) -> ! {
+/// A row of the table of checks failed, on the operands in the shared state.
+pub(crate) extern "C" fn fail(check: u32, _: u64, record: *mut Record) -> ! {
     let check = tables::check(check);
     let pending = PENDING.with(Option::take);
     let mut failure = pending.unwrap_or_else(|| {
-        Failure::new(tables::text(check.message), &[a, b][..check.irritants as usize])
+        Failure::new(
+            tables::text(check.message),
+            &state().operands.map(Value)[..check.irritants as usize],
+        )
     });
     let operation = tables::text(check.operation);
     if failure.kind != FailureKind::Fatal && !operation.is_empty() {

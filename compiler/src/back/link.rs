@@ -35,13 +35,16 @@ pub fn link(target: &Target, object: &[u8], out: &Path) -> Result<(), Error> {
         return Err(Error::NoRuntime(*target));
     }
     let failed = |error: std::io::Error| Error::Link(error.to_string());
-    // The linker sees only fixed names, so no path of the user's can confuse it or reach the output.
+    // The inputs have fixed names, so that builds are identical, and the output an absolute path, so
+    // that it cannot pass for an option.
+    let out = std::path::absolute(out).map_err(failed)?;
     let folder = tempfile::tempdir().map_err(failed)?;
     std::fs::write(folder.path().join("program.o"), object).map_err(failed)?;
     std::fs::write(folder.path().join("runtime.a"), target.runtime()).map_err(failed)?;
     let linker = Command::new(target.linker().0)
         .current_dir(folder.path())
-        .args(["-no-pie", "-static-libgcc", "-o", "program", "program.o", "runtime.a"])
+        .args(["-no-pie", "-static-libgcc", "program.o", "runtime.a", "-o"])
+        .arg(out)
         .args(["-Wl,--as-needed", "-lm", "-lpthread", "-ldl", "-Wl,--gc-sections"])
         .arg(format!("-Wl,--undefined={IMAGE_SYMBOL}"))
         .arg(format!("-Wl,--section-start={STATE_SECTION}={STATE_ADDRESS:#x}"))
@@ -57,5 +60,5 @@ pub fn link(target: &Target, object: &[u8], out: &Path) -> Result<(), Error> {
     if !linker.status.success() {
         return Err(Error::Link(String::from_utf8_lossy(&linker.stderr).trim_end().to_owned()));
     }
-    std::fs::copy(folder.path().join("program"), out).map(drop).map_err(failed)
+    Ok(())
 }

@@ -60,12 +60,7 @@ impl<const MAJOR: bool> Copier<MAJOR> {
                 return first;
             }
             let words = 1 + layout::body_words(first);
-            if words <= 8 {
-                // Volatile, or this becomes a call of `memcpy`, which costs more than it copies.
-                (0..words).for_each(|index| to.add(index).write_volatile(*from.add(index)));
-            } else {
-                to.copy_from_nonoverlapping(from, words);
-            }
+            copy_words(from, to, words);
             *from = moved;
             self.top = to.add(words);
             moved
@@ -127,5 +122,20 @@ impl<const MAJOR: bool> Copier<MAJOR> {
         // SAFETY: the space that was collected is still mapped.
         let first = Value(unsafe { *value.address() });
         first.is_object().then_some(first)
+    }
+}
+
+/// # Safety
+/// Both ranges must be valid for `count` words, and must not overlap.
+#[inline(always)]
+pub(crate) unsafe fn copy_words(from: *const u64, to: *mut u64, count: usize) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if count <= 16 {
+            // Volatile, or this becomes a call of `memcpy`, which costs more than it copies.
+            (0..count).for_each(|index| to.add(index).write_volatile(*from.add(index)));
+        } else {
+            to.copy_from_nonoverlapping(from, count);
+        }
     }
 }

@@ -20,6 +20,7 @@ use crate::state::state;
 use crate::value::Value;
 use crate::{fatal, settings, tables};
 use copy::Copier;
+pub(crate) use copy::copy_words;
 pub(crate) use remembered::compact as compact_remembered;
 
 const MIB: usize = 1 << 20;
@@ -232,7 +233,7 @@ impl Heap {
         stack::visit_all_roots(record, |slot| copier.update(slot));
         remembered::drain(|_| {});
         copier.update_range(image, image_words);
-        self.top = copier.finish(space.start);
+        let used = std::mem::replace(&mut self.top, copier.finish(space.start)) - self.old.start;
         foreign::sweep(true, |value| copier.survivor(value));
         let live = self.top - space.start;
         if live > self.limit {
@@ -240,7 +241,9 @@ impl Heap {
         }
         self.threshold = self.next_threshold(live);
         space.truncate(self.threshold);
-        self.old = space;
+        self.old.truncate(used);
+        let emptied = std::mem::replace(&mut self.old, space);
+        self.old.take_pages(self.top, emptied);
         self.overflow.clear();
     }
 }

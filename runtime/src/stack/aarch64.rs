@@ -20,7 +20,7 @@ macro_rules! state_in_x9 {
 }
 
 /// Defines a stub that preserves every register but x21. It calls `$target` with its own first
-/// four arguments and its frame record.
+/// two arguments and its frame record.
 macro_rules! preserving {
     ($name:ident => $target:path) => {
         #[unsafe(naked)]
@@ -38,7 +38,7 @@ macro_rules! preserving {
                 ".endr",
                 state_in_x9!(),
                 "str x21, [x9, #{allocation}]",
-                "mov x4, x29",
+                "mov x2, x29",
                 "bl {target}",
                 state_in_x9!(),
                 "ldr x21, [x9, #{allocation}]",

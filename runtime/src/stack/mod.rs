@@ -23,7 +23,7 @@ use crate::local::Local;
 use crate::region::{GRAIN, Region};
 use crate::state::state;
 use crate::value::Value;
-use crate::{fatal, settings, tables};
+use crate::{fatal, heap, settings, tables};
 
 const FRAMES_PER_WATERMARK: usize = 256;
 
@@ -158,7 +158,7 @@ impl FrameObject {
         unsafe {
             *object.add(Self::RETURN_ADDRESS) = return_address;
             *object.add(Self::STACK_POINTER) = stack_pointer as u64;
-            object.add(Self::WORDS).copy_from_nonoverlapping(stack_pointer, count);
+            heap::copy_words(stack_pointer, object.add(Self::WORDS), count);
         }
         frame
     }

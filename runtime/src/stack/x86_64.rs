@@ -13,7 +13,7 @@ unsafe extern "C" {
 }
 
 /// Defines a stub that preserves every register but r15. It calls `$target` with its own first
-/// four arguments and its frame record.
+/// two arguments and its frame record.
 macro_rules! preserving {
     ($name:ident => $target:path) => {
         #[unsafe(naked)]
@@ -30,7 +30,7 @@ macro_rules! preserving {
                 "movaps [rsp + 16 * \\n], xmm\\n",
                 ".endr",
                 "mov [rip + {state} + {allocation}], r15",
-                "mov r8, rbp",
+                "mov rdx, rbp",
                 "call {target}",
                 "mov r15, [rip + {state} + {allocation}]",
                 ".irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15",
@@ -82,27 +82,29 @@ unsafe extern "C" fn schc_remember() {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn schc_capture() {
     naked_asm!(
-        "push rbp",
-        "mov rbp, rsp",
-        "push rbx; push r12; push r13; push r14",
-        "mov [rip + {state} + {allocation}], r15",
-        "mov rdi, rsp",
-        "mov rsi, rbp",
-        "lea rdx, [rip + 2f]",
-        "call {capture}",
-        "mov r15, [rip + {state} + {allocation}]",
-        "xor edx, edx",
-        "leave",
-        "ret",
-        "2:",
-        "pop r14; pop r13; pop r12; pop rbx",
-        "mov edx, 1",
-        "pop rbp",
-        "ret",
-        state = sym schc_state,
-        allocation = const ALLOCATION,
-        capture = sym super::capture,
-    )
+            "push rbp",
+            "mov rbp, rsp",
+            "push rbx; push r12; push r13; push r14",
+            "mov [rip + {state} + {allocation}], r15",
+            "mov rdi, rsp",
+            "mov rsi, rbp",
+            "lea rdx, [rip + 2f]",
+            "call {capture}",
+            "mov r15, [rip + {state} + {allocation}]",
+            "xor edx, edx",
+            "leave",
+            "ret",
+            "2:",
+            "pop r14; pop r13; pop r12; pop rbx",
+            "mov edx, 1",
+    "pop rbp",
+    // No call matches this return, so a jump is predicted better.
+    "pop r11",
+    "jmp r11",
+            state = sym schc_state,
+            allocation = const ALLOCATION,
+            capture = sym super::capture,
+        )
 }
 
 /// Returns the value in rsi to the continuation in rdi.

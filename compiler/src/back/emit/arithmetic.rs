@@ -36,7 +36,8 @@ impl Emitter<'_, '_> {
         let (site, check) = self.check_row(operation, "", 0);
         let function = self.asm.external(self.unit, symbol, signature(CallConv::SystemV, &[], &[]));
         let function = ins!(self.asm, func_addr(types::I64, function));
-        let call = self.call_stub("schc_slow", &[check, a, b, function]);
+        self.asm.pass(&[a, b]);
+        let call = self.call_stub("schc_slow", &[check, function]);
         self.asm.mark_safepoint(call, Vec::new(), site);
         self.asm.load_at(types::I64, RESULT)
     }

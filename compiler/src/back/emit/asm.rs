@@ -196,6 +196,14 @@ impl Asm {
         self.store(value, base, 0);
     }
 
+    /// Hands values to a slow path or a failure.
+    pub fn pass(&mut self, operands: &[Value]) {
+        for (index, &operand) in operands.iter().enumerate() {
+            let base = self.word(OPERANDS);
+            self.store(operand, base, (index * WORD) as i32);
+        }
+    }
+
     fn slot_address(&mut self, slot: u32) -> Value {
         let (frame, offset) = (self.frame, slot * WORD as u32);
         let size = &mut self.function.sized_stack_slots[frame].size;
@@ -234,6 +242,7 @@ impl Asm {
 }
 
 pub const ALLOCATION: u64 = STATE_ADDRESS + std::mem::offset_of!(State, allocation) as u64;
+const OPERANDS: u64 = STATE_ADDRESS + std::mem::offset_of!(State, operands) as u64;
 pub const RESULT: u64 = STATE_ADDRESS + std::mem::offset_of!(State, result) as u64;
 pub const INDIRECT_CALLS: u64 = STATE_ADDRESS + std::mem::offset_of!(State, indirect_calls) as u64;
 

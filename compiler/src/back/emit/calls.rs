@@ -37,7 +37,7 @@ impl Asm {
         let stub = self.external(
             unit,
             symbol,
-            signature(CallConv::PreserveAll, &[types::I64; 4][..args.len()], &[]),
+            signature(CallConv::PreserveAll, &[types::I64; 2][..args.len()], &[]),
         );
         ins!(self, call(stub, args))
     }

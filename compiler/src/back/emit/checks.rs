@@ -229,9 +229,10 @@ impl Emitter<'_, '_> {
         let block = self.asm.cold_block();
         let current = std::mem::replace(&mut self.asm.current, block);
         let (site, check) = self.check_row(operation, message, irritants.len());
-        let mut args = vec![check];
-        args.extend(irritants.iter().map(|&(value, rep)| self.convert(value, rep, Rep::Tagged)));
-        let call = self.call_stub("schc_fail", &args);
+        let irritants: Vec<Value> =
+            irritants.iter().map(|&(value, rep)| self.convert(value, rep, Rep::Tagged)).collect();
+        self.asm.pass(&irritants);
+        let call = self.call_stub("schc_fail", &[check]);
         self.asm.mark_safepoint(call, Vec::new(), site);
         self.asm.trap();
         self.asm.current = current;
