@@ -56,13 +56,7 @@ pub(crate) extern "C" fn fail(check: u32, _: u64, record: *mut Record) -> ! {
 }
 
 /// A procedure got a count word that none of its clauses accepts. `check` says what they accept.
-pub(crate) extern "C" fn fail_arity(
-    check: u32,
-    count: u64,
-    _: u64,
-    _: u64,
-    record: *mut Record,
-) -> ! {
+pub(crate) extern "C" fn fail_arity(check: u32, count: u64, record: *mut Record) -> ! {
     let check = tables::check(check);
     let (name, expected) = (tables::text(check.operation), tables::text(check.message));
     let message = format!("{name}: expects {expected}, but got {}", count as u32);

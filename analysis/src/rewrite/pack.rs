@@ -89,8 +89,9 @@ impl<'a> Packer<'a> {
                     waiting.retain(|&var| self.last_use[var] >= position);
                     if waiting.len() >= PACK_SIZE {
                         // Records wait with records, so that they form a shallow tree and not a chain.
-                        let (records, plain): (Vec<Var>, Vec<Var>) =
-                            waiting.iter().partition(|var| var.index() >= self.original_count);
+                        let (records, plain): (Vec<Var>, Vec<Var>) = waiting
+                            .iter()
+                            .partition(|var: &&Var| var.index() >= self.original_count);
                         let (members, others) = if records.len() > plain.len() {
                             (records, plain)
                         } else {
