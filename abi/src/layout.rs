@@ -84,6 +84,10 @@ pub enum Header {
     Foreign = 0x77,
     /// One stack frame of a continuation.
     Frame = 0x7f,
+    /// A vector of unboxed flonums. Only code that knows what it is looks inside one.
+    FlonumVector = 0x87,
+    /// The registers of a frame that is still waiting: a continuation that only escapes.
+    Escape = 0x8f,
 }
 
 /// How many record types, and how many lambdas, a header can tell apart.
@@ -121,13 +125,15 @@ impl Header {
             0x6f => Header::Bytevector,
             0x77 => Header::Foreign,
             0x7f => Header::Frame,
+            0x87 => Header::FlonumVector,
+            0x8f => Header::Escape,
             _ => return None,
         })
     }
 
     pub const fn tag(self) -> Tag {
         match self {
-            Header::Vector => Tag::Vector,
+            Header::Vector | Header::FlonumVector => Tag::Vector,
             Header::Record => Tag::Record,
             Header::Closure => Tag::Closure,
             Header::Flonum => Tag::Flonum,

@@ -237,7 +237,8 @@ impl Value {
                 Header::Record => View::Record(layout::identity(header)),
                 Header::Closure => View::Procedure(layout::identity(header)),
                 Header::Foreign => View::Foreign,
-                Header::Frame => View::Continuation,
+                Header::Frame | Header::Escape => View::Continuation,
+                Header::FlonumVector => boxed(slice::from_raw_parts(body.cast(), length)),
             }
         }
     }
@@ -253,4 +254,10 @@ impl Value {
         // SAFETY: the match found the field inside the object. A fresh object needs no barrier.
         unsafe { self.address().add(offset).write(value.0) };
     }
+}
+
+/// A vector of unboxed flonums as an ordinary one. Only a report of a failure ever sees one.
+#[cold]
+fn boxed<'a>(numbers: &[f64]) -> View<'a> {
+    Value::vector(&numbers.iter().copied().map(Value::flonum).collect::<Vec<_>>()).view()
 }

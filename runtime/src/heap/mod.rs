@@ -13,7 +13,7 @@ use schc_abi::layout::{self, Header, WORD};
 use schc_abi::machine::{IMAGE_ADDRESS, NURSERY_FULL_BIT, NURSERY_WINDOW};
 
 use crate::local::Local;
-use crate::primitive::{Failure, primitive};
+use crate::primitive::{Failure, Outcome, primitive};
 use crate::region::{GRAIN, Region};
 use crate::stack::{self, Record};
 use crate::state::state;
@@ -259,12 +259,20 @@ primitive! {
     }
 
     fn schc_make_vector(length, fill) {
-        let Ok(count) = usize::try_from(length.0 as i64 >> layout::TAG_BITS) else {
-            return Err(Failure::new("not a valid length", &[length]));
-        };
-        let (vector, body) = Value::unfilled::<Value>(Header::Vector, count);
-        // SAFETY: the body is fresh and has room for `count` values.
-        (0..count).for_each(|index| unsafe { body.add(index).write(fill) });
-        Ok(vector)
+        filled(Header::Vector, length, fill.0)
     }
+
+    fn schc_make_flonum_vector(length, fill) {
+        filled(Header::FlonumVector, length, fill.as_flonum().unwrap_or_default().to_bits())
+    }
+}
+
+fn filled(kind: Header, length: Value, word: u64) -> Outcome {
+    let Ok(count) = usize::try_from(length.0 as i64 >> layout::TAG_BITS) else {
+        return Err(Failure::new("not a valid length", &[length]));
+    };
+    let (vector, body) = Value::unfilled::<u64>(kind, count);
+    // SAFETY: the body is fresh and has room for `count` words.
+    (0..count).for_each(|index| unsafe { body.add(index).write(word) });
+    Ok(vector)
 }

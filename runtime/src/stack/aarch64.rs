@@ -127,18 +127,77 @@ unsafe extern "C" fn schc_capture() {
     )
 }
 
+/// Like [`schc_capture`], for a continuation that is only used while the caller still waits.
+#[unsafe(naked)]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn schc_mark() {
+    naked_asm!(
+        "mov x9, #({escape} + (20 << {shift}))",
+        "mov x10, sp",
+        "stp x9, x29, [x21]; stp x10, x30, [x21, #16]",
+        "stp x19, x20, [x21, #32]; stp x22, x23, [x21, #48]; stp x24, x25, [x21, #64]",
+        "stp x26, x27, [x21, #80]; str x28, [x21, #96]",
+        "stp d8, d9, [x21, #104]; stp d10, d11, [x21, #120]",
+        "stp d12, d13, [x21, #136]; stp d14, d15, [x21, #152]",
+        "add x0, x21, #{tag}",
+        "add x21, x21, #168",
+        "mov x1, #0",
+        "ret",
+        escape = const ESCAPE,
+        shift = const LENGTH_SHIFT,
+        tag = const FRAME_TAG,
+    )
+}
+
 /// Returns the value in x1 to the continuation in x0.
 #[unsafe(naked)]
 #[unsafe(no_mangle)]
 unsafe extern "C" fn schc_throw() {
     naked_asm!(
         state_in_x9!(),
+        "ldurb w10, [x0, #-{tag}]",
+        "cmp w10, #{escape}",
+        "b.eq 2f",
         "str x0, [x9, #{link}]",
         "mov x0, x1",
         "b {underflow}",
+        // An escape walks down to its frame, and drops the watermarks on the way.
+        "2:",
+        "sub x19, x0, #{tag}",
+        "mov x20, x1",
+        "ldr x0, [x19, #8]",
+        "adrp x10, {underflow}; add x10, x10, :lo12:{underflow}",
+        "adrp x11, {watermark}; add x11, x11, :lo12:{watermark}",
+        "3:",
+        "cmp x29, x0",
+        "b.eq 5f",
+        "ldp x29, x12, [x29]",
+        "cmp x12, x10",
+        "b.eq 4f",
+        "cmp x12, x11",
+        "b.ne 3b",
+        "ldr x12, [x9, #{marks}]; sub x12, x12, #8; str x12, [x9, #{marks}]",
+        "b 3b",
+        "4:",
+        "bl {reinstate}",
+        "5:",
+        "mov x9, x19",
+        "mov x0, x20",
+        "ldr x29, [x9, #8]; ldp x10, x30, [x9, #16]; mov sp, x10",
+        "ldp x19, x20, [x9, #32]; ldp x22, x23, [x9, #48]; ldp x24, x25, [x9, #64]",
+        "ldp x26, x27, [x9, #80]; ldr x28, [x9, #96]",
+        "ldp d8, d9, [x9, #104]; ldp d10, d11, [x9, #120]",
+        "ldp d12, d13, [x9, #136]; ldp d14, d15, [x9, #152]",
+        "mov x1, #1",
+        "br x30",
         state = sym schc_state,
         link = const LINK,
+        marks = const WATERMARKS,
+        tag = const FRAME_TAG,
+        escape = const ESCAPE,
         underflow = sym underflow,
+        watermark = sym watermark,
+        reinstate = sym super::reinstate,
     )
 }
 

@@ -204,6 +204,22 @@ unsafe extern "C" fn capture(saved: *mut u64, record: *mut Record, resume: u64) 
     }
 }
 
+/// Puts the frame at `target`, which a capture moved to the heap, back as the only one on the stack.
+unsafe extern "C" fn reinstate(target: *mut Record) {
+    let count = |frame: FrameObject| layout::payload(frame.word(0)) + 1 - FrameObject::WORDS;
+    let start = |frame: FrameObject| frame.word(FrameObject::STACK_POINTER) as *mut u64;
+    let mut frames = std::iter::successors(FrameObject::of(state().link), |frame| frame.next());
+    let is_target =
+        |&frame: &FrameObject| start(frame).wrapping_add(count(frame) - 1) == target.cast();
+    let frame = frames.find(is_target).expect("an escape's frame is still waiting");
+    state().link = frame.word(FrameObject::NEXT);
+    // SAFETY: the frame's old place lies beneath every frame that is on the stack now.
+    unsafe {
+        heap::copy_words(frame.0.add(FrameObject::WORDS), start(frame), count(frame));
+        (*target).return_address = stubs::underflow as *const () as u64;
+    }
+}
+
 /// The numbers that the stubs of every architecture need.
 mod offsets {
     use std::mem::offset_of;
@@ -225,5 +241,6 @@ mod offsets {
     pub const FRAME_WORDS: usize = FrameObject::WORDS * WORD;
     /// The words of a frame object's length that are not the frame's.
     pub const FRAME_EXTRA: usize = FrameObject::WORDS - 1;
+    pub const ESCAPE: u8 = layout::Header::Escape as u8;
     pub const LENGTH_SHIFT: u32 = layout::PAYLOAD_SHIFT;
 }

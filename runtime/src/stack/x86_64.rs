@@ -107,17 +107,70 @@ unsafe extern "C" fn schc_capture() {
         )
 }
 
+/// Like [`schc_capture`], for a continuation that is only used while the caller still waits.
+#[unsafe(naked)]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn schc_mark() {
+    naked_asm!(
+        "mov qword ptr [r15], {escape} + (7 << {shift})",
+        "lea rax, [rsp + 8]",
+        "mov rdx, [rsp]",
+        "mov [r15 + 8], rbp; mov [r15 + 16], rax; mov [r15 + 24], rdx",
+        "mov [r15 + 32], rbx; mov [r15 + 40], r12; mov [r15 + 48], r13; mov [r15 + 56], r14",
+        "lea rax, [r15 + {tag}]",
+        "add r15, 64",
+        "xor edx, edx",
+        "ret",
+        escape = const ESCAPE,
+        shift = const LENGTH_SHIFT,
+        tag = const FRAME_TAG,
+    )
+}
+
 /// Returns the value in rsi to the continuation in rdi.
 #[unsafe(naked)]
 #[unsafe(no_mangle)]
 unsafe extern "C" fn schc_throw() {
     naked_asm!(
-        "mov [rip + {state} + {link}], rdi",
         "mov rax, rsi",
+        "cmp byte ptr [rdi - {tag}], {escape}",
+        "je 2f",
+        "mov [rip + {state} + {link}], rdi",
         "jmp {underflow}",
+        // An escape walks down to its frame, and drops the watermarks on the way.
+        "2:",
+        "lea rbx, [rdi - {tag}]",
+        "lea r10, [rip + {underflow}]",
+        "lea r11, [rip + {watermark}]",
+        "3:",
+        "cmp rbp, [rbx + 8]",
+        "je 5f",
+        "mov rdx, [rbp + 8]",
+        "mov rbp, [rbp]",
+        "cmp rdx, r10",
+        "je 4f",
+        "cmp rdx, r11",
+        "jne 3b",
+        "sub qword ptr [rip + {state} + {marks}], 8",
+        "jmp 3b",
+        "4:",
+        "push rax",
+        "mov rdi, [rbx + 8]",
+        "call {reinstate}",
+        "pop rax",
+        "5:",
+        "mov rbp, [rbx + 8]; mov rsp, [rbx + 16]; mov r11, [rbx + 24]",
+        "mov r12, [rbx + 40]; mov r13, [rbx + 48]; mov r14, [rbx + 56]; mov rbx, [rbx + 32]",
+        "mov edx, 1",
+        "jmp r11",
         state = sym schc_state,
         link = const LINK,
+        marks = const WATERMARKS,
+        tag = const FRAME_TAG,
+        escape = const ESCAPE,
         underflow = sym underflow,
+        watermark = sym watermark,
+        reinstate = sym super::reinstate,
     )
 }
 

@@ -172,13 +172,11 @@ impl Emitter<'_, '_> {
 
     pub fn tail_call(&mut self, call: &Call, operator: Type) {
         match self.prepare(call, operator) {
+            ready if self.only_escapes() => self.wait_and_return(ready),
             ready @ Ready::Direct(_, Convention { result: Rep::Float, .. }, _)
                 if self.result == Rep::Tagged =>
             {
-                let (value, rep) = self.wait_for(ready, Vec::new(), ABSENT);
-                self.live.clear();
-                self.poll();
-                ins!(self.asm, return_(&[self.convert(value, rep, Rep::Tagged)]));
+                self.wait_and_return(ready);
             }
             Ready::Direct(code, convention, args) => {
                 // If the results differ, the callee never returns.
@@ -191,10 +189,27 @@ impl Emitter<'_, '_> {
         }
     }
 
+    fn wait_and_return(&mut self, ready: Ready) {
+        let (value, rep) = self.wait_for(ready, Vec::new(), ABSENT);
+        if rep == Rep::Float {
+            self.live.clear();
+            self.poll();
+        }
+        ins!(self.asm, return_(&[self.convert(value, rep, Rep::Tagged)]));
+    }
+
+    fn only_escapes(&self) -> bool {
+        self.unit.representations.only_escapes[self.body.id]
+    }
+
     /// The continuation of this activation. A throw to it comes back here, only to return.
     pub fn capture(&mut self) -> Value {
         self.reserve(WORD);
-        let call = self.call_c("schc_capture", &[], &[types::I64; 2]);
+        let call = self.call_c(
+            if self.only_escapes() { "schc_mark" } else { "schc_capture" },
+            &[],
+            &[types::I64; 2],
+        );
         let results = self.asm.function.dfg.inst_results(call);
         let (value, was_thrown) = (results[0], results[1]);
         let (leave, next) = (self.asm.block(), self.asm.block());

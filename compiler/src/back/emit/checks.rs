@@ -41,7 +41,7 @@ const SIGNS: [(Kinds, Sign); 22] = [
     (Kinds::BIGNUM, Sign::Headers(&[Header::PositiveBignum, Header::NegativeBignum])),
     (Kinds::RATIO, Sign::Headers(&[Header::Ratio])),
     (Kinds::COMPLEX, Sign::Headers(&[Header::Complex])),
-    (Kinds::CONTINUATION, Sign::Headers(&[Header::Frame])),
+    (Kinds::CONTINUATION, Sign::Headers(&[Header::Frame, Header::Escape])),
 ];
 
 fn signs(kinds: Kinds) -> impl Iterator<Item = Sign> {

@@ -144,7 +144,9 @@ impl Emitter<'_, '_> {
         }
         match &step.op {
             Op::Copy(atom) => (self.get(*atom, self.rep(*atom)), self.rep(*atom)),
-            Op::Primitive(id, args) => self.primitive(&self.program.primitives[*id], args, plan),
+            Op::Primitive(id, args) => {
+                self.primitive(&self.program.primitives[*id], step.var, args, plan)
+            }
             Op::Call(call) => {
                 self.call(call, plan.operands.first().map_or(Type::NONE, |operand| operand.0))
             }

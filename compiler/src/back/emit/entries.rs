@@ -72,14 +72,12 @@ fn procedure(
     code: &Code,
     arity: Option<Arity>,
 ) -> Vec<(FunctionId, Asm)> {
-    let body = Body::of(code);
+    let body = Body::of(code_id, code);
     let slots = Slots::assign(unit.program, &body);
-    let (general, fast) = plan(
-        unit.program,
-        &unit.representations,
-        &body,
-        unit.options.optimise && code.size() <= VERSIONED_SIZE,
-    );
+    // Leaving for the general version would give up the frame that an escape returns to.
+    let may_guess = code.size() <= VERSIONED_SIZE && !unit.representations.only_escapes[code_id];
+    let (general, fast) =
+        plan(unit.program, &unit.representations, &body, unit.options.optimise && may_guess);
     let convention = Convention::of(unit.program, &unit.representations, code_id);
     let (signature, result) = match arity {
         Some(Arity { rest: true, .. }) => (closure_signature(REGISTER_ARGUMENTS), Rep::Tagged),

@@ -16,6 +16,10 @@ pub(super) fn offset(word: usize, tag: Tag) -> i32 {
     (word * WORD) as i32 - tag as i32
 }
 
+pub fn vector_header(elements: Rep) -> Header {
+    if elements == Rep::Float { Header::FlonumVector } else { Header::Vector }
+}
+
 impl Emitter<'_, '_> {
     /// The address of `words` fresh words, which [`Emitter::reserve`] has allowed for.
     fn bump(&mut self, words: usize) -> Value {
@@ -45,11 +49,12 @@ impl Emitter<'_, '_> {
         }
     }
 
-    /// A fresh object of `fields`, which are in the forms that [`Emitter::field`] gives.
-    pub fn make(&mut self, layout: Layout, fields: &[Value]) -> Value {
+    /// A fresh object of `fields`, which are in the forms that [`Emitter::field`] gives, or for a
+    /// vector in the form `elements`.
+    pub fn make(&mut self, layout: Layout, elements: Rep, fields: &[Value]) -> Value {
         let (tag, header) = match layout {
             Layout::Pair => return self.allocate(Tag::Pair, fields),
-            Layout::Vector => (Tag::Vector, Header::Vector.with_length(fields.len())),
+            Layout::Vector => (Tag::Vector, vector_header(elements).with_length(fields.len())),
             Layout::Values(_) => (Tag::Other, Header::Values.with_length(fields.len())),
             Layout::Record(record) => {
                 (Tag::Record, self.unit.representations.records[record].header)

@@ -1,6 +1,6 @@
 //! Primitives other than arithmetic.
 
-use analysis::ir::{Atom, Behaviour, Kinds, Layout, Op, Primitive, Type};
+use analysis::ir::{Atom, Behaviour, Kinds, Layout, Op, Primitive, Type, Var};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, Value, types};
 use schc_abi::layout::{
@@ -10,6 +10,7 @@ use schc_abi::layout::{
 use super::Emitter;
 use super::asm::{FLAGS, ins};
 use super::objects::offset;
+use super::objects::vector_header;
 use super::slots::short_length;
 use crate::back::plan::{Range, StepPlan};
 use crate::back::represent::Rep;
@@ -76,9 +77,13 @@ impl Emitter<'_, '_> {
     pub fn primitive(
         &mut self,
         primitive: &Primitive,
+        result: Var,
         args: &[Atom],
         plan: &StepPlan,
     ) -> (Value, Rep) {
+        let is_maker = matches!(primitive.behaviour, Behaviour::Make(_) | Behaviour::MakeVector);
+        let vector = args.first().copied().filter(|_| !is_maker).unwrap_or(result.into());
+        let elements = self.unit.representations.elements(self.body.id, vector);
         let implementation =
             implementation_of(primitive).expect("the front end uses only the table's primitives");
         let short = args.first().and_then(|&length| short_length(self.program, length));
@@ -100,6 +105,9 @@ impl Emitter<'_, '_> {
         };
         let wanted: Vec<Rep> = (0..args.len())
             .map(|index| match primitive.behaviour {
+                Behaviour::Make(Layout::Vector) => elements,
+                Behaviour::MakeVector if index == 1 && short.is_some() => elements,
+                Behaviour::VectorSet if index == 2 => elements,
                 Behaviour::Make(layout) => self.field(layout, index).1,
                 Behaviour::Set(layout, field) if index == 1 => self.field(layout, field as usize).1,
                 Behaviour::Identity => self.rep(args[0]),
@@ -128,6 +136,9 @@ impl Emitter<'_, '_> {
 
         let name = primitive.display_name();
         let value = match (primitive.behaviour, implementation) {
+            (_, Implementation::Inline(Inline::VectorLength)) if elements == Rep::Float => {
+                self.length(Header::FlonumVector, values[0])
+            }
             (_, Implementation::Inline(inline)) => return self.inline(inline, name, &values, plan),
             (_, Implementation::Math(symbol)) => {
                 self.save_all();
@@ -138,7 +149,7 @@ impl Emitter<'_, '_> {
                 self.runtime_primitive(symbol, primitive, &values)
             }
             (Behaviour::Identity, _) => return (values[0], wanted[0]),
-            (Behaviour::Make(layout), _) => self.make(layout, &values),
+            (Behaviour::Make(layout), _) => self.make(layout, elements, &values),
             (Behaviour::Get(layout, index), _) => {
                 if let Layout::Values(count) = layout {
                     self.check_values(name, values[0], count);
@@ -155,15 +166,18 @@ impl Emitter<'_, '_> {
                 self.asm.word(layout::UNSPECIFIED)
             }
             (Behaviour::MakeVector, _) => match short {
-                Some(length) => self.make(Layout::Vector, &vec![values[1]; length]),
+                Some(length) => self.make(Layout::Vector, elements, &vec![values[1]; length]),
+                None if elements == Rep::Float => {
+                    self.runtime_primitive("schc_make_flonum_vector", primitive, &values)
+                }
                 None => self.runtime_primitive("schc_make_vector", primitive, &values),
             },
             (Behaviour::VectorRef, _) => {
-                let (address, offset) = self.element(name, Header::Vector, &values, plan);
-                self.asm.load(types::I64, address, offset)
+                let (address, offset) = self.element(name, vector_header(elements), &values, plan);
+                return (self.asm.load(elements.machine_type(), address, offset), elements);
             }
             (Behaviour::VectorSet, _) => {
-                let (address, offset) = self.element(name, Header::Vector, &values, plan);
+                let (address, offset) = self.element(name, vector_header(elements), &values, plan);
                 self.write((values[2], stored_type(args[2], plan.operands[2].0)), address, offset);
                 self.asm.word(layout::UNSPECIFIED)
             }

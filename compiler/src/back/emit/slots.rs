@@ -45,7 +45,7 @@ fn is_call(program: &Program, op: &Op) -> bool {
 
 impl Slots {
     pub fn assign(program: &Program, body: &Body) -> Slots {
-        let Body { code, graph, loops, liveness } = body;
+        let Body { code, graph, loops, liveness, .. } = body;
         let mut needs_slot: IndexVec<Var, bool> = index_vec![false; code.vars.len()];
         let mut loop_calls = index_vec![false; code.blocks.len()];
         let is_used = |var: &Var| !liveness.used_in[*var].is_empty();

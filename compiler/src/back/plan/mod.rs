@@ -12,7 +12,7 @@ mod infer;
 mod liveness;
 mod steps;
 
-use analysis::ir::{Code, Graph, Label, Loops, Program, Type, Var};
+use analysis::ir::{Code, CodeId, Graph, Label, Loops, Program, Type, Var};
 pub use bounds::Range;
 pub use guess::Guess;
 use index_vec::IndexVec;
@@ -23,6 +23,7 @@ use super::represent::Representations;
 
 /// A code with the graphs that planning and emission share.
 pub struct Body<'a> {
+    pub id: CodeId,
     pub code: &'a Code,
     pub graph: Graph,
     pub loops: Loops,
@@ -30,9 +31,9 @@ pub struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    pub fn of(code: &'a Code) -> Self {
+    pub fn of(id: CodeId, code: &'a Code) -> Self {
         let graph = Graph::of(code);
-        Body { code, loops: graph.loops(), liveness: Liveness::of(code, &graph), graph }
+        Body { id, code, loops: graph.loops(), liveness: Liveness::of(code, &graph), graph }
     }
 }
 

@@ -43,7 +43,7 @@ impl Inference<'_> {
             Op::Captured { .. } | Op::Global(_) => Known::of(Type::ANY),
         };
         // What arrives unboxed must never be tested as a tagged word.
-        match self.representations.fetched_by(self.program, op) {
+        match self.representations.fetched_by(self.program, self.body.id, op) {
             Rep::Float => (plan, Known::of(result.ty.meet(Kinds::FLONUM))),
             Rep::Tagged => (plan, result),
         }

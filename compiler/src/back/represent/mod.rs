@@ -1,11 +1,17 @@
 //! The choices of representation that the whole program must agree on: which parameters, results,
-//! fields, captures and globals hold unboxed flonums, and where each field is.
+//! fields, captures, globals and vectors hold unboxed flonums, where each field is, and which
+//! continuations copy the stack.
+
+mod escapes;
+mod flows;
+mod vectors;
 
 use analysis::ir::{
-    Behaviour, Call, Callee, Code, CodeId, Entry, Exit, GlobalId, Kinds, LambdaId, Layout, Op,
-    Program, RecordId, Type,
+    Atom, Behaviour, Call, Callee, Code, CodeId, Entry, Exit, GlobalId, Kinds, LambdaId, Layout,
+    Op, Program, RecordId, Type, Var,
 };
 use index_vec::{Idx, IndexVec, index_vec};
+use rustc_hash::FxHashSet;
 use schc_abi::layout::{Header, RAW_FIELD_LIMIT};
 
 /// How a value is held.
@@ -60,6 +66,8 @@ pub struct Representations {
     pub globals: IndexVec<GlobalId, Rep>,
     pub results: IndexVec<CodeId, Rep>,
     pub is_called_directly: IndexVec<CodeId, bool>,
+    pub only_escapes: IndexVec<CodeId, bool>,
+    unboxed_vectors: FxHashSet<(CodeId, Var)>,
 }
 
 impl Representations {
@@ -110,16 +118,26 @@ impl Representations {
             globals: globals.into_iter().map(Rep::of).collect(),
             results: returned.iter().copied().map(Rep::of).collect(),
             is_called_directly,
+            only_escapes: escapes::only_escapes(program),
+            unboxed_vectors: vectors::unboxed(program),
         }
     }
 
-    /// How the field, capture, global or result that `op` fetches is held.
-    pub fn fetched_by(&self, program: &Program, op: &Op) -> Rep {
+    /// How the elements of `vector`, an atom of `code`, are held.
+    pub fn elements(&self, code: CodeId, vector: Atom) -> Rep {
+        let is_unboxed =
+            vector.as_var().is_some_and(|var| self.unboxed_vectors.contains(&(code, var)));
+        if is_unboxed { Rep::Float } else { Rep::Tagged }
+    }
+
+    /// How the field, element, capture, global or result that `op` fetches is held.
+    pub fn fetched_by(&self, program: &Program, code: CodeId, op: &Op) -> Rep {
         match *op {
             Op::Captured { lambda, index, .. } => self.closures[lambda].fields[index as usize].1,
             Op::Global(global) => self.globals[global],
             Op::Call(Call { callee: Callee::Direct(code), .. }) => self.results[code],
-            Op::Primitive(id, _) => match program.primitives[id].behaviour {
+            Op::Primitive(id, ref args) => match program.primitives[id].behaviour {
+                Behaviour::VectorRef => self.elements(code, args[0]),
                 Behaviour::Get(Layout::Record(record), field) => {
                     self.records[record].fields[field as usize].1
                 }
