@@ -52,6 +52,12 @@ pub(super) struct Heap {
     linked: rustc_hash::FxHashSet<(ObjectId, bool)>,
 }
 
+impl Heap {
+    pub fn has_collapsed(&self) -> bool {
+        !self.linked.is_empty()
+    }
+}
+
 impl Engine<'_> {
     /// The first of `count` new cells.
     pub(super) fn new_cells(&mut self, count: usize) -> Cell {

@@ -21,6 +21,7 @@ mod literals;
 mod outside;
 mod primitives;
 mod report;
+mod sharpen;
 mod values;
 
 use std::collections::VecDeque;
@@ -64,9 +65,15 @@ pub fn analyse(program: &Program, precision: Precision) -> Facts {
             Some(heap::Reader::Context(context)) => engine.evaluate(context),
             Some(heap::Reader::Hub(hub)) => engine.serve(hub),
             Some(heap::Reader::Outside) => engine.act_as_outside(),
-            None => return report::facts(engine),
+            None => break,
         }
     }
+    let has_collapsed = engine.heap.has_collapsed();
+    let mut facts = report::facts(engine);
+    if has_collapsed && precision == Precision::Contexts {
+        sharpen::sharpen(program, &mut facts, &analyse(program, Precision::Monovariant));
+    }
+    facts
 }
 
 struct Engine<'a> {
