@@ -6,7 +6,14 @@ use libtest_mimic::Trial;
 use crate::{FOLDS, Folder, PAPER_EXAMPLE, trials};
 
 pub fn trials() -> Vec<Trial> {
-    trials![the_papers_calls_need_no_closure, one_fold_becomes_three_loops, anf_reads_back]
+    trials![
+        the_papers_calls_need_no_closure,
+        one_fold_becomes_three_loops,
+        a_flonum_kernel_allocates_nothing,
+        known_callees_take_values_and_rest_lists_without_allocating,
+        flonums_in_records_vectors_and_assigned_variables_are_unboxed,
+        anf_reads_back
+    ]
 }
 
 fn optimised(folder: &Folder, source: &str, flags: &str) -> Program {
@@ -68,4 +75,69 @@ fn anf_reads_back(folder: &Folder) {
     );
     let printed = folder.succeeds("build p.scm --emit anf");
     assert_eq!(text::print(&text::parse(&printed).unwrap()), printed);
+}
+
+/// The bytes that `source` allocates under `-O` when it reads `size`.
+fn allocated(folder: &Folder, source: &str, size: u32) -> u64 {
+    folder.write("program.scm", source);
+    folder.succeeds("build program.scm -O");
+    let mut program = std::process::Command::new(folder.path("program"));
+    program.env("SCHC_STATS", folder.path("stats"));
+    crate::success(schc_tests::run(&mut program, size.to_string().as_bytes()));
+    let statistics: serde_json::Value = serde_json::from_slice(&folder.read("stats")).unwrap();
+    statistics["allocated_bytes"].as_u64().unwrap()
+}
+
+#[track_caller]
+fn assert_allocation_is_constant(folder: &Folder, source: &str) {
+    assert_eq!(allocated(folder, source, 10), allocated(folder, source, 300));
+}
+
+fn a_flonum_kernel_allocates_nothing(folder: &Folder) {
+    let source = "
+        (define (integrate f a b n)
+          (let ((h (/ (- b a) n)))
+            (do ((i 0 (+ i 1)) (sum 0.0 (+ sum (f (+ a (* (+ i 0.5) h))))))
+                ((= i n) (* sum h)))))
+        (define (over-square f n)
+          (integrate (lambda (x) (integrate (lambda (y) (f x y)) 0.0 1.0 n)) 0.0 1.0 n))
+        (define n (read))
+        (print (over-square (lambda (x y) (* x y (+ x y))) n))
+        (print (over-square (lambda (x y) (/ 1.0 (+ 1.0 (* x x) (* y y)))) n))";
+    assert_allocation_is_constant(folder, source);
+}
+
+fn known_callees_take_values_and_rest_lists_without_allocating(folder: &Folder) {
+    let source = "
+        (define (fibonacci n)
+          (if (< n 2)
+              (values n 1)
+              (let-values (((a b) (fibonacci (- n 1)))) (values b (modulo (+ a b) 1000)))))
+        (define (count-down n . base)
+          (if (< n 1) (if (pair? base) (car base) 0) (+ 1 (count-down (- n 1) 5))))
+        (define (add a b) (if (< a 0) (add (add (+ a 1) b) b) (+ a b)))
+        (define n (read))
+        (define operands (list n 2))
+        (let loop ((i 0) (sum 0))
+          (if (= i n)
+              (print sum)
+              (let-values (((a b) (fibonacci 20)))
+                (loop (+ i 1) (+ sum a b (count-down 3 i) (apply add operands))))))";
+    assert_allocation_is_constant(folder, source);
+}
+
+fn flonums_in_records_vectors_and_assigned_variables_are_unboxed(folder: &Folder) {
+    let source = "
+        (define-record-type body (make-body speed) body? (speed speed set-speed!))
+        (define bodies (vector (make-body 1.0) (make-body 2.0)))
+        (define places (make-vector 20 0.0))
+        (define (step! i)
+          (let ((body (vector-ref bodies i)) (moved 0.0))
+            (for-each (lambda (dt) (set! moved (+ moved (* dt (speed body))))) '(0.25 0.75))
+            (set-speed! body (* 0.5 (speed body)))
+            (vector-set! places i (+ moved (vector-ref places i)))))
+        (define n (read))
+        (do ((i 0 (+ i 1))) ((= i n)) (step! (modulo i 2)))
+        (print (vector-ref places 1))";
+    assert_allocation_is_constant(folder, source);
 }

@@ -19,6 +19,7 @@ mod sink;
 mod specialise;
 mod splice;
 mod thread;
+mod values;
 
 use std::fmt;
 
@@ -84,6 +85,7 @@ pub fn tidy(program: &mut Program, observer: &mut dyn FnMut(Pass, &Program)) {
 }
 
 fn find_loops(program: &mut Program, observer: &mut dyn FnMut(Pass, &Program)) {
+    values::unpack(program);
     for effort in [inline::Effort::Clean, inline::Effort::Loops] {
         inline::sweep(program, effort);
     }
