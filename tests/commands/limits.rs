@@ -28,7 +28,10 @@ pub fn trials() -> Vec<Trial> {
 fn in_shell(folder: &Folder, script: &str) -> Outcome {
     let mut shell = Command::new("bash");
     shell.current_dir(folder.path("")).args(["-c", &format!("ulimit -v 2000000; {script}")]);
-    run(shell.env("SCHC", folder.command("").get_program()), b"1")
+    let schc = folder.command("");
+    shell.envs(schc.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    // The verifiers would be most of the time that these programs take.
+    run(shell.env("SCHC", schc.get_program()).env_remove("SCHC_VERIFY"), b"1")
 }
 
 /// Builds `source` without and with `-O`, and runs `script` on each, in which it is `./program`.
