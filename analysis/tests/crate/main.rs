@@ -6,6 +6,7 @@ mod exact;
 mod generate;
 mod interface;
 mod optimise;
+mod passes;
 mod pushdown;
 mod soundness;
 mod text;
