@@ -1,0 +1,19 @@
+;; What a callee can reach includes the insides of data, and its writes reach its caller. Guards:
+;; exact/store.rs traces every kind of object, and a cell of summary/heap.rs wakes its readers.
+(import (scheme base) (scheme write))
+
+(define (show value) (write value) (newline))
+
+(define-record-type holder (hold content) holder? (content content replace!))
+
+(define (pass x) x)
+(define (bury value) (vector (cons 0 (hold (lambda () value)))))
+(define (holder-of buried) (cdr (vector-ref buried 0)))
+(define (dig buried) ((content (holder-of buried))))
+(define (swap! buried) (replace! (holder-of buried) (lambda () 2.5)))
+
+(let ((buried (bury 'first)))
+  (pass 0)
+  (do ((round 0 (+ round 1))) ((= round 2))
+    (show (dig buried))
+    (swap! buried)))
