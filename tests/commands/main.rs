@@ -2,6 +2,7 @@
 
 mod analyze;
 mod build;
+mod check_flow;
 mod compare;
 mod limits;
 mod optimised;
@@ -19,6 +20,7 @@ fn main() -> ExitCode {
     let areas = [
         analyze::trials,
         build::trials,
+        check_flow::trials,
         compare::trials,
         limits::trials,
         optimised::trials,
