@@ -7,30 +7,11 @@ use std::process::ExitCode;
 
 use libtest_mimic::Trial;
 use schc::back;
-use schc_tests::{Machine, Outcome, repository, run, schc};
+use schc_tests::{Machine, Mode, Outcome, repository, run, schc};
 use similar::TextDiff;
 
-/// One way to build a program.
-#[derive(Clone, Copy)]
-struct Mode {
-    name: &'static str,
-    flags: &'static [&'static str],
-}
-
-/// The exact analyses are exponential, so they get the programs that need few states.
-const STATE_BUDGET: &str = "--state-budget=2000";
-
-const MODES: [Mode; 9] = [
-    Mode { name: "plain", flags: &[] },
-    Mode { name: "none", flags: &["--analysis=none"] },
-    Mode { name: "0cfa", flags: &["--analysis=0cfa"] },
-    Mode { name: "pdcfa-gc", flags: &["-O"] },
-    Mode { name: "check-flow", flags: &["-O", "--check-flow"] },
-    Mode { name: "exact-cfa", flags: &["--analysis=exact-cfa", STATE_BUDGET] },
-    Mode { name: "exact-cfa-gc", flags: &["--analysis=exact-cfa-gc", STATE_BUDGET] },
-    Mode { name: "exact-pdcfa", flags: &["--analysis=exact-pdcfa", STATE_BUDGET] },
-    Mode { name: "exact-pdcfa-gc", flags: &["--analysis=exact-pdcfa-gc", STATE_BUDGET] },
-];
+/// The exact analyses get the programs that need no more states than this.
+const STATE_BUDGET: usize = 2000;
 
 fn main() -> ExitCode {
     schc_tests::main(|| {
@@ -39,7 +20,7 @@ fn main() -> ExitCode {
         if let Some(reason) = &missing_tools {
             eprintln!("Skipping every program for {}: {reason}", machine.triple);
         }
-        let modes = chosen_modes();
+        let modes = Mode::from_environment();
         let [tests, examples] = ["tests/programs", "examples"].map(|path| repository().join(path));
         let folders = [entries(&tests), vec![examples.clone()], entries(&examples)].concat();
         let trial = |source: PathBuf| {
@@ -51,15 +32,6 @@ fn main() -> ExitCode {
         };
         folders.iter().flat_map(|folder| programs(folder)).map(trial).collect()
     })
-}
-
-fn chosen_modes() -> Vec<Mode> {
-    let Ok(names) = std::env::var("SCHC_TEST_MODES") else { return MODES.to_vec() };
-    let named = |name| {
-        let mode = MODES.into_iter().find(|mode| mode.name == name);
-        mode.unwrap_or_else(|| panic!("SCHC_TEST_MODES: no mode is called {name}"))
-    };
-    names.split(',').map(named).collect()
 }
 
 fn entries(folder: &Path) -> Vec<PathBuf> {
@@ -133,7 +105,7 @@ impl Case {
             if self.says("rejected") {
                 return self.judge(&build).map_err(in_mode);
             }
-            if build.status.code() == Some(1) && build.stderr.contains("--state-budget") {
+            if Mode::ran_out_of_states(&build) {
                 continue;
             }
             if !build.status.success() {
@@ -153,7 +125,7 @@ impl Case {
     fn build(&self, machine: &Machine, mode: Mode, object: &Path) -> Outcome {
         let mut command = schc(self.source.parent().expect("a folder"));
         command.arg("build").arg(self.source.file_name().expect("a file name"));
-        command.args(mode.flags).args(self.words_after("flags:"));
+        command.args(mode.flags(STATE_BUDGET)).args(self.words_after("flags:"));
         command.args(["--target", &machine.triple.to_string(), "--emit", "obj", "-o"]).arg(object);
         run(&mut command, b"")
     }

@@ -4,6 +4,7 @@
 //! compiler and acts as `schc` when it is started under that name.
 
 mod machine;
+mod mode;
 mod process;
 
 use std::os::unix::process::CommandExt;
@@ -13,6 +14,7 @@ use std::process::{Command, ExitCode};
 use libtest_mimic::{Arguments, Trial};
 
 pub use machine::Machine;
+pub use mode::Mode;
 pub use process::{Outcome, run};
 
 /// The `main` of a test executable.

@@ -1,0 +1,421 @@
+;;; The grammar of generated programs. A section is its topics and then its rules, and a rule is
+;;; (SORT WEIGHT TEMPLATE). In a sort, U, V and W stand for data, S and T for procedures too, and
+;;; U>V is a procedure. In a template:
+;;;
+;;;   ?int        a hole            ?int/x/y  one that sees $x and $y
+;;;   ~int        a hole that sees no procedure
+;;;   $x          a fresh name      $x:int    one that holes can see     $x:=int  and assign
+;;;   @int        some variable     @=int     some assignable one        $global  stays in scope
+;;;   {a b}       one of these      a ...9    nine of them
+;;;   [a b]       a list that is neither a call nor a special form
+;;;
+;;; Programs end because sorts are simple, each loop has a counter that no hole can assign, and a
+;;; procedure that is stored by assignment comes from a `~` hole, so it cannot reach itself.
+;;; Where operand order is not written out, as in a named `let`, at most one operand has a hole.
+
+([]
+ (top 12 (show ?U))
+ (top 3 (define $global:S ?S))
+ (top 2 (define $global:=U ?U))
+ (top 5 (define ($global:U>V $x:U) ?V/x))
+ (top 2 ?effect)
+ (top 1 (let [[$p ?point]] (show (list (point-x $p) (point-y $p) (point-tag $p)))))
+ (effect 1 (show 'here))
+ (effect 3 (show @U))
+ (effect 3 (show (cons (point-x @point) (point-y @point))))
+ (effect 6 (show ?U))
+ (effect 2 ({when unless} ?bool ?effect))
+ (effect 1 (begin ?U #f))
+
+ (T 8 (if ?bool ?T ?T))
+ (T 10 (let [[$x:S ?S]] ?T/x))
+ (T 2 (let* [[$x:U ?U] [$y:U ?U/x]] ?T/x/y))
+ (T 4 (begin ?effect ?T))
+ (T 1 (identity ?T))
+ (T 1 (either ?bool ?T ?T))
+ (T 1 (car (cons ?T ?U)))
+ (T 1 (cdr (cons ?U ?T)))
+ (T 1 (unbox (box ?T)))
+ (T 1 (point-tag (make-point ?flo ?real ?T)))
+ (T 1 (vector-ref (vector ?T ?T) (modulo ?small 2)))
+ (T 2 (case ?small [[0] ?T] [[1 2] ?T] [[3 5 6 -1] ?T] [else ?T]))
+ (T 1 (case ?any [[a b] ?T] [[1 2 #\a] ?T] [[#t [] c 1152921504606846976] ?T] [else ?T]))
+ (T 1 (case ?char [[#\a #\b #\c] ?T] [[#\z #\0 #\A] ?T] [else ?T]))
+ (T 1 (cond [(memv ?int ?list) => (lambda [$l:list] ?T/l)] [else ?T]))
+ (T 1 (let [[$x ?any]] (if (exact-integer? $x) (let [[$n:int $x]] ?T/n) ?T)))
+ (T 1 (let [[$x ?any]] (if (and (real? $x) (inexact? $x)) (let [[$n:flo $x]] ?T/n) ?T)))
+ (T 1 (let [[$x ?any]]
+        (cond [(point? $x) (let [[$p:point $x]] ?T/p)]
+              [(real? $x) (let [[$n:real $x]] ?T/n)]
+              [else ?T])))
+ (T 1 (let [[$x (and ?bool (cons ?U ?V))]] (if $x (let [[$a:U (car $x)] [$b:V (cdr $x)]] ?T/a/b) ?T)))
+ (V 25 (@U>V ?U))
+ (U>V 30 (lambda [$x:U] ?V/x))
+
+ (small 4 {0 0 1 1 2 2 3 3 4 5 -1})
+ (small 2 (tick))
+ (small 8 (modulo ?int {2 3 5 -2}))
+ (small 5 (remainder ?int {2 4 -3}))
+ (small 5 (length ?list))
+ (small 5 (vector-length ?vector))
+ (small 4 (string-length ?string))
+ (small 5 (min 6 (max -2 ({+ -} ?small ?small))))
+
+ (int 3 {0 1 -1 2 7 -13 100 255 4294967296 1073741824 -1073741824 9007199254740993})
+ (int 3 {1152921504606846975 1152921504606846974 1152921504606846976 -1152921504606846976
+         -1152921504606846975 -1152921504606846977 576460752303423488 -576460752303423488
+         9223372036854775807 -9223372036854775808 140737488355328})
+ (int 2 ({+ - *} (tick) {1 -2 192153584101141162 1152921504606846973}))
+ (int 25 ({+ -} ?int ?int))
+ (int 8 ({+ - *} ?int {1 2 -1 3 1024 1152921504606846975}))
+ (int 8 (tame (* ?int ?int)))
+ (int 5 ({+ - *} ?small ?small))
+ (int 8 ({quotient remainder modulo floor-quotient} ?int {1 -1 2 -2 3 7 8 -8 1024 1152921504606846975}))
+ (int 6 (let* [[$a ?int] [$b ?int]] (if (zero? $b) $a ({quotient remainder modulo} $a $b))))
+ (int 5 ({- abs} ?int))
+ (int 4 ({min max gcd} ?int ?int))
+ (int 2 (+ ?int ?int ?int))
+ (int 2 (char->integer ?char))
+ (int 3 (let [[$l ?list]] (if (pair? $l) (car $l) ?int)))
+ (int 2 (let [[$x ?flo]] (if (< -1e30 $x 1e30) (exact ({floor round truncate ceiling} $x)) 0)))
+ (int 4 ?small)
+
+ (flo 3 {0.0 -0.0 1.0 -1.0 0.5 1.5 -2.25 0.1 3.0 1e10 1e308 5e-324 9007199254740992.0
+         1152921504606846976.0})
+ (flo 1 {2.5 +inf.0 -inf.0 +nan.0})
+ (flo 1 (* 0.5 (inexact (tick))))
+ (flo 3 (point-x @point))
+ (flo 30 ({+ - * /} ?flo ?flo))
+ (flo 8 ({+ -} ?flo ?real))
+ (flo 4 ({* /} ?flo {2 -1 3}))
+ (flo 6 (inexact ?real))
+ (flo 5 ({- abs floor round truncate ceiling square} ?flo))
+ (flo 2 (sqrt (abs ?flo)))
+ (flo 8 (point-x ?point))
+
+ (real 4 {0 1 2 -3 1152921504606846975 -1152921504606846976 0.5 2.0 -0.0 1/2})
+ (real 2 (if (flip) {1 1152921504606846975} {0.5 -0.0}))
+ (real 3 (point-y @point))
+ (real 3 (vector-ref @vector 0))
+ (real 10 ?int)
+ (real 10 ?flo)
+ (real 8 (if ?bool ?int ?flo))
+ (real 25 ({+ -} ?real ?real))
+ (real 6 ({* /} ?real {2 -1 3 0.5}))
+ (real 3 ({- abs} ?real))
+ (real 5 (point-y ?point))
+ (real 8 (let [[$v ?vector]] (vector-ref $v (modulo ?int (vector-length $v)))))
+
+ (bool 1 {#t #f})
+ (bool 4 (flip))
+ (bool 4 ({< = >=} @small {0 1 2}))
+ (bool 4 ({< <= >} @int {0 1 1152921504606846975}))
+ (bool 4 ({< = >} @real {0 1.0}))
+ (bool 3 ({< >=} @flo {0 1.5}))
+ (bool 4 ({number? exact-integer? pair? symbol? procedure? not} @any))
+ (bool 15 ({< <= = > >=} ?int ?int))
+ (bool 15 ({< <= = > >=} ?real ?real))
+ (bool 6 ({< <= = > >=} ?small ?small))
+ (bool 6 ({< <= = > >=} ?flo {?flo ?int}))
+ (bool 2 ({< <= =} ?real ?real ?real))
+ (bool 6 ({zero? positive? negative? exact? integer? exact-integer?} ?real))
+ (bool 4 ({even? odd?} ?int))
+ (bool 10 ({pair? null? number? symbol? procedure? vector? string? char? boolean? point? not} ?any))
+ (bool 10 ({and or} ?bool ?bool))
+ (bool 4 (not ?bool))
+ (bool 3 (eqv? ?int ?int))
+ (bool 2 (equal? ?list ?list))
+ (bool 4 (eq? ?point ?point))
+ (bool 2 ({char=? char<? eqv?} ?char ?char))
+ (bool 2 (eq? ?any {'a 'b #f}))
+
+ (char 1 {#\a #\b #\z #\0 #\A #\x3bb})
+ (char 10 (integer->char (+ 97 (modulo ?int 26))))
+ (char 5 (char-upcase ?char))
+ (char 10 (let [[$s ?string]] (string-ref $s (modulo ?int (string-length $s)))))
+ (string 1 (string-copy {"a" "abc" "zebra"}))
+ (string 15 (string ?char ?char))
+ (string 10 (make-string {1 3 4} ?char))
+ (string 10 (string-append (string ?char) (substring ?string 0 1)))
+
+ (list 1 {(list) (list 1) (list 3 1 2) (list 0 -1 1152921504606846975 4)})
+ (list 15 (list ?int ?int ?int))
+ (list 10 (cons ?int (first-few 4 ?list)))
+ (list 6 (first-few 5 (append ?list ?list)))
+ (list 5 ({reverse list-copy} ?list))
+ (list 6 (let [[$l ?list]] (if (null? $l) $l (cdr $l))))
+ (vector 1 {(vector 1) (vector 1 2 3) (vector 0.5 1.5) (make-vector 4 0) (vector 1 2.5 -3 4 5)})
+ (vector 20 {(vector ?real ?real) (vector ?flo ?flo ?flo) (vector ?int ?int ?int)})
+ (vector 15 (make-vector (+ 1 (abs ?small)) ?real))
+ (vector 6 (list->vector (cons 1 (first-few 4 ?list))))
+ (vector 4 (vector-copy ?vector))
+ (point 1 (make-point {0.5 -2.0} {1 2.5} 'a))
+ (point 40 (make-point ?flo ?real ?any))
+
+ (any 3 {'a 'b 'c #f #t 1 2.5 #\a car (list)})
+ (any 3 (if (flip) {'a #f 1 (list)} {2.5 #\a car (list 1) 'b}))
+ (any 30 ?S)
+ (any 15 (if ?bool ?U ?S))
+ (any 5 ({cons vector list} ?real ?real))
+ (any 5 ({and or} ?any ?any))
+ (any 5 (point-tag ?point)))
+
+([unportable]
+ (list 1 {(quote [1 2 3]) (quote [5])})
+ (string 1 "literal")
+ (real 10 (tame (* (tame ?real) ?int)))
+ (real 5 ({min max} ?real ?real))
+ (flo 4 (inexact (* ?real ?real)))
+ (flo 3 ({min max} ?flo ?flo))
+ (bool 4 ({eqv? equal?} ?any ?any))
+ (bool 3 (eqv? ?flo ?flo))
+ (bool 2 (let [[$f:U>V ?U>V]] (eq? $f ?U>V/f)))
+ (int 6 ({bitwise-and bitwise-ior bitwise-xor} ?int {?int 7 255 -2}))
+ (int 4 (arithmetic-shift ?int {-1 -3 -61 -64 1 4 59 60 ?small}))
+ (list 4 (filter ?int>bool ?list))
+ (list 3 (list-sort {< > (lambda [$a:int $b:int] ?bool/a/b)} ?list))
+ (U 1 (fold-right (lambda [$n:int $x:U] ?U/n/x) ?U ?list))
+ (any 3 (any ?int>any ?list))
+ (list 8 (map ?int>int ?list))
+ (list 4 (map (lambda [$a:int $b:int] ?int/a/b) ?list ?list))
+ (vector 8 (vector-map ?real>real ?vector))
+ (string 8 (string-map ?char>char ?string)))
+
+([closures]
+ (top 3 (define $global:U>V (let [[$c:S ?S]] (lambda [$x:U] ?V/x/c))))
+ (top 2 (define $global:U>V (case-lambda [[$x:U] ?V/x] [[$a $b] $b] [$rest $rest])))
+ (T 8 (let [[$f:U>V ?U>V]] (show ($f ?U)) ?T/f))
+ (T 4 (let [[$f (lambda [$a:U $b:S] ?T/a/b)]] ($f ?U ?S) ($f ?U ?S)))
+ (T 2 (let [] (define $a:U ?U) (define ($f:V>W $x:V) ?W/x/a) (define $b:W ($f ?V)) ?T/a/b/f))
+ (T 1 (let [[$f (lambda [$a:U $b $c $d $e $g $h $i:flo $j:V] ?T/a/i/j)]]
+        (if ?bool ($f ?U 1 2 3 4 5 6 ?flo ?V) ($f ?U 6 5 4 3 2 1 2.5 ?V))))
+ (T 2 ((lambda [$a:U . $rest:list] ?T/a/rest) ?U ?int ?int))
+ (T 2 (apply (lambda [$a:U . $rest:list] ?T/a/rest) ?U ?list))
+ (T 1 (apply (lambda [$a:U $b:S] ?T/a/b) ?U (list ?S)))
+ (T 2 (apply (case-lambda [[] ?T] [[$a:int] ?T/a] [[$b:int $c . $rest:list] ?T/b/rest]) ?list))
+ (T 1 (let [[$p (delay ?T)]] (when ?bool (force $p)) (force $p)))
+ (T 1 (parameterize [[setting ?int]] ?T))
+ (V 5 (call ?U>V ?U))
+ (V 3 (?U>V ?U))
+ (V 4 (let [[$make (lambda [$c:W] (lambda [$x:U] ?V/x/c))]]
+        (let* [[$f ($make ?W)] [$g ($make ?W)]] (show ($f ?U)) ((if ?bool $f $g) ?U))))
+ (V 2 ((cdr (assv (modulo ?int 2) (list (cons 0 ?U>V) (cons 1 ?U>V)))) ?U))
+ (U 3 (twice ?U>U ?U))
+ (U 3 (iterate ?small ?U>U ?U))
+ (U 3 (fold (lambda [$f $x] ($f $x)) ?U (list ?U>U ?U>U ?U>U)))
+ (T 3 (fold (lambda [$n:int $sum:T] ?T/n/sum) ?T ?list))
+ (U>V 8 (compose ?W>V ?U>W))
+ (U>V 3 (constantly ?V))
+ (U>U 1 {identity values})
+ (U>V 8 (let [[$c:flo ?flo]] (lambda [$x:U] ?V/x/c)))
+ (real>real 2 {- + abs})
+ (int>int 2 {- + abs})
+ (int 1 (setting))
+ (int 4 (apply {+ - max} ?int ?list))
+ (real 4 ((if ?bool + -) ?real ?real))
+ (list 8 (map-in-turn ?int>int ?list))
+ (list 6 (keep ?int>bool ?list))
+ (effect 2 (for-each (lambda [$n:int] ?effect/n) ?list))
+ (effect 1 (vector-for-each (lambda [$n:real] ?effect/n) ?vector))
+ (effect 1 (string-for-each (lambda [$c:char] ?effect/c) ?string)))
+
+([mutation]
+ (top 4 (define $global:=S ?S))
+ (top 3 ?effect)
+ (T 8 (let [[$x:=S ?S]] ?effect/x ?T/x))
+ (U 5 (let [[$x:=U ?U]] ?effect/x ?effect/x $x))
+ (U 6 (let [[$old @=U]] (set! @=U ?U) $old))
+ (U 2 (let* [[$b (box ?U)] [$c (if ?bool $b (box ?U))] [$old (unbox $b)]]
+        (set-box! $c ?U) (show $old) (unbox $b)))
+ (U 2 (let [[$p (cons ?U 0)]] (when ?bool (set-car! $p ?U)) (car $p)))
+ (V 1 (let [[$v (make-vector 2 ?U>V)]] (vector-set! $v (modulo ?int 2) ~U>V) ((vector-ref $v 0) ?U)))
+ (U>V 10 (let [[$state:=V ?V]] (lambda [$x:U] (set! $state ?V/x/state) $state)))
+ (effect 15 (set! @=U ?U))
+ (effect 8 (set! @=U>V ~U>V))
+ (effect 4 (set-point-x! @point ?flo))
+ (effect 4 (set-point-y! @point ?real))
+ (effect 2 (set-point-tag! @point {?real 'b}))
+ (effect 4 (vector-set! @vector (modulo ?int (vector-length @vector)) ?real))
+ (effect 1 (vector-fill! @vector ?real))
+ (effect 3 (let [[$l @list]] (when (pair? $l) (set-car! $l ?int))))
+ (string 10 (let [[$s (string-copy ?string)]] (string-set! $s 0 ?char) $s)))
+
+([loops]
+ (T 6 (let [[$n ?small]] (let $loop [[$i:small 0] [$x:T ?T]] (if (< $i $n) ($loop (+ $i 1) ?T/i/x) $x))))
+ (T 2 (let [[$n ?small]] (do [[$i:small $n (- $i 1)] [$x:T ?T ?T/i/x]] [(<= $i 0) $x] ?effect/i/x)))
+ (T 2 (let* [[$first ?T] [$second ?T]]
+        (let $loop [[$i:small 0] [$a:T $first] [$b:T $second]]
+          (cond [(= $i 3) $a] [?bool/i/a ($loop (+ $i 1) $b $a)] [else ($loop (+ $i 1) ?T/a/b $a)]))))
+ (T 3 (let $recur [[$i:small ?small]] (if (<= $i 0) ?T/i (let [[$x:T ($recur (- $i 1))]] ?T/i/x))))
+ (T 1 (let $recur [[$i:small (min 3 ?small)]]
+        (if (< $i 1) ?T/i (let* [[$a:T ($recur (- $i 1))] [$b:T ($recur (- $i 2))]] ?T/a/b))))
+ (T 3 (letrec [[$ping (lambda [$i:small $x:U] (if (<= $i 0) ?T/x ($pong (- $i 1) ?V/i/x 0.5)))]
+               [$pong (lambda [$j:small $y:V $z:flo] (if (<= $j 0) ?T/y/z ($ping (- $j 1) ?U/j/y/z)))]]
+        (if ?bool ($ping ?small ?U) ($pong 3 ?V 1.5))))
+ (T 2 (let [[$l ?list]]
+        (let $loop [[$rest:list $l] [$x:T ?T]]
+          (if (null? $rest) $x (let [[$n:int (car $rest)]] ($loop (cdr $rest) ?T/n/x))))))
+ (U 2 (let $loop [[$i:small 0] [$state (cons ?U 0.5)]]
+        (let [[$a:U (car $state)] [$b:flo (cdr $state)]]
+          (if (< $i 3) ($loop (+ $i 1) (cons ?U/a/b ?flo/a/b/i)) $a))))
+ (T 3 (let* [[$v:vector ?vector] [$n (vector-length $v)]]
+        (do [[$i:small 0 (+ $i 1)] [$x:T ?T (let [[$e:real (vector-ref $v $i)]] ?T/e/x/i/v)]]
+            [({= >=} $i $n) $x])))
+ (T 1 (let [[$s ?string]]
+        (do [[$i:small (- (string-length $s) 1) (- $i 1)]
+             [$x:T ?T (let [[$c:char (string-ref $s $i)]] ?T/c/x/i)]]
+            [(< $i 0) $x])))
+ (int 6 (let* [[$from ?int] [$to (+ $from ?small)]]
+          (do [[$i:int $from (+ $i {1 2})] [$x:int 0 ?int/i/x]] [({> >=} $i $to) $x])))
+ (int 4 (let* [[$from ?int] [$to (- $from ?small)]]
+          (let $loop [[$i $from]] (if ({< <=} $i $to) $i ($loop (- $i 1))))))
+ (int 4 (do [[$i 0 (+ $i 1)] [$x ?int ({+ -} (* $x {2 -3 1000}) $i)]] [(= $i {7 62}) $x]))
+ (real 12 (let* [[$step:real ?real] [$turn ?small]]
+            (do [[$i:small 0 (+ $i 1)] [$x:real ?real (+ $x (if (= $i $turn) ?real/x/i $step))]]
+                [(>= $i 5) $x])))
+ (real 5 (let [[$limit ?real]]
+           (let $loop [[$i 0] [$x:real ?real]]
+             (if (and (< $i 6) ({< > <=} $x $limit)) ($loop (+ $i 1) (* {2 -2 1.5} ?real/x)) $x))))
+ (vector 20 (let* [[$n (+ 1 (abs ?small))] [$v:vector (make-vector $n {0 0.0})]]
+              (do [[$i:small 0 (+ $i 1)]] [(= $i $n) $v] (vector-set! $v $i ?real/i/v)))))
+
+;; Indices that may be one off.
+([loops risky]
+ (U 8 (let* [[$v ?vector] [$n {(vector-length $v) (- (vector-length $v) 1) (+ (vector-length $v) 1) ?small}]]
+        (let $loop [[$i {0 0 1 -1}] [$x:U ?U]]
+          (if ({< < <=} $i $n)
+              (let [[$e:real (vector-ref $v {$i $i (+ $i 1) (- $i 1) (- $n $i) (- (- $n $i) 1) (* 2 $i)})]]
+                (show $e)
+                ($loop (+ $i {1 1 2}) ?U/e/x))
+              $x))))
+ (effect 8 (let* [[$n ?small] [$v (make-vector (max 0 {$n (+ $n 1) 3}) 0)]]
+             (do [[$i:small {$n (- $n 1) (vector-length $v) (- (vector-length $v) 1)} (- $i 1)]]
+                 [({< <=} $i {0 0 -1}) (show $v)]
+               (vector-set! $v {$i $i (- $i 1) (+ $i 1) (quotient $i 2)} ?int/i))))
+ (effect 5 (let [[$s ?string]]
+             (do [[$i {0 1} (+ $i 1)]] [({> >= =} $i {(string-length $s) (+ (string-length $s) 1)})]
+               (show (string-ref $s {$i (+ $i 1) (- $i 1)})))))
+ (effect 5 (let $loop [[$i 0] [$v:vector ?vector]]
+             (when ({< <=} $i (vector-length $v))
+               (let [[$next ?vector/v]]
+                 (show (vector-ref {$v $v $next} $i))
+                 (when (< $i 6) ($loop (+ $i 1) $next))))))
+ (effect 3 (let [[$b (make-bytevector (abs ?small) 7)]]
+             (do [[$i 0 (+ $i 1)]] [({> >=} $i (bytevector-length $b))]
+               (bytevector-u8-set! $b $i (+ {0 252} $i))
+               (show (+ (bytevector-u8-ref $b {$i 0 1}) ?int)))))
+ (U 6 (begin ?effect ?U)))
+
+([risky]
+ (real 10 (vector-ref ?vector ?small))
+ (real 10 (let* [[$v ?vector] [$i ?small]]
+            (if (and ({< <=} {0 -1} $i) ({< <=} $i (vector-length $v))) (vector-ref $v {$i (+ $i 1) (- $i 1)}) 0)))
+ (real 6 (let [[$v ?vector]] (vector-ref $v ({modulo remainder} ?int {(vector-length $v) (+ (vector-length $v) 1) 3}))))
+ (char 15 (string-ref ?string ?small))
+ (int 6 ({quotient remainder modulo} ?int ?small))
+ (int 4 (car ?list))
+ (list 6 (cdr ?list))
+ (T 2 (if ?bool (raise {?int 'oops}) ?T))
+ (T 1 (if ?bool ?T (error "failed" ?int))))
+
+([risky unportable]
+ (real 5 ({+ - *} ?any {0 1 1.5}))
+ (flo 4 (inexact (/ ?real ?real)))
+ (flo 3 (point-x ?any))
+ (int 2 (exact (round ?flo)))
+ (bool 4 ({< = >=} ?any ?real))
+ (effect 3 (begin ({car vector-length abs point-y char->integer} ?any) #f))
+ (effect 1 (when ?bool (exit {3 #f})))
+ (V 1 (?U>V ?U 1))
+ (V 1 (apply ?int>V ?list))
+ (T 1 (call-with-values (lambda [] (if ?bool (values 1 2) (values 1))) (lambda [$a:int $b] ?T/a)))
+ (U 1 (letrec* [[$early (lambda [] $late)] [$x (if ?bool ($early) ?U)] [$late ?U]] (show ($early)) $x)))
+
+([values]
+ (T 4 (call-with-values (lambda [] (values ?U ?S)) (lambda [$a:U $b:S] ?T/a/b)))
+ (T 4 (let-values [[[$a:U $b:V] (if ?bool (two ?U ?V) (values ?U ?V))]] ?T/a/b))
+ (T 2 (let-values [[[$a:int . $rest:list] (apply values ?int ?list)]] ?T/a/rest))
+ (T 2 (call-with-values (lambda [] (case ?small [[0] (values)] [[1] ?int] [else (values 1 ?int 3)]))
+        (lambda $all:list ?T/all)))
+ (T 4 (letrec [[$recur (lambda [$i]
+                         (if (<= $i 0)
+                             (values ?U ?flo ?V)
+                             (let-values [[[$a:U $b:flo $c:V] ($recur (- $i 1))]]
+                               (values ?U/a/c ?flo/b $c))))]]
+        (let-values [[[$x:U $y:flo $z:V] ($recur ?small)]] ?T/x/y/z)))
+ (int 3 (let-values [[[$q $r] ({floor/ truncate/} ?int {-1 3 -7})]] (- $q $r))))
+
+([continuations]
+ (U 7 (call/cc (lambda [$k:U>never] ?U/k)))
+ (T 12 (if ?bool (@U>never ?U) ?T))
+ (effect 12 (when ?bool (@U>never ?U)))
+ (T 4 (dynamic-wind (lambda [] (show 'in)) (lambda [] ?T) (lambda [] (show 'out))))
+ (U 1 (dynamic-wind (lambda [] ~effect) (lambda [] ?U) (lambda [] (show 'left))))
+ (T 1 (call-with-values (lambda [] (call/cc (lambda [$k] ($k ?U ?V)))) (lambda [$a:U $b:V] ?T/a/b)))
+ (U 5 (let [[$again #f] [$count 0]]
+        (let* [[$before:=V ?V]
+               [$x:W (call/cc (lambda [$k] (set! $again $k) ?W))]
+               [$result ?U/x/before]]
+          (set! $before ?V/before/x)
+          (show $before)
+          (set! $count (+ $count 1))
+          (if (< $count 3) ($again ?W/x) $result))))
+ (U 2 (let [[$again #f] [$count 0] [$all (list)]]
+        (let [[$items (map-in-turn (lambda [$n:int] (call/cc (lambda [$k] (set! $again $k) ?int/n))) ?list)]]
+          (set! $all (cons $items $all))
+          (set! $count (+ $count 1))
+          (when (and $again (< $count 3)) ($again $count))
+          (show $all)
+          ?U))))
+
+;; Guile 3.0, on its way back into an extent, also leaves and enters the one around it.
+([continuations unportable]
+ (U 2 (let [[$again #f] [$count 0]]
+        (let [[$x (dynamic-wind (lambda [] (show $count))
+                                (lambda [] (let [[$y:V (call/cc (lambda [$k] (set! $again $k) ?V))]] ?U/y))
+                                (lambda [] (set! $count (+ $count 1))))]]
+          (if (< $count 2) ($again ?V) $x)))))
+
+([handlers]
+ (top 14 (guard [$e [#t (show (describe $e))]] (show ?U)))
+ (top 8 (guard [$e [#t (show (describe $e))]] ?effect))
+ (T 4 (guard [$e [#t (show (describe $e)) ~T]] ?T))
+ (U 2 (let [[$x:=U ?U]] (guard [$e [#t $x]] (set! $x ?U/x) ?effect/x ?U/x)))
+ (U 1 (with-exception-handler (lambda [$e] (if (exact-integer? $e) (let [[$n:int $e]] ~V/n) (raise $e)))
+        (lambda [] (let* [[$n ?int] [$x:V (raise-continuable $n)]] ?U/x)))))
+
+([handlers risky]
+ (T 2 (guard [$e [(symbol? $e) ?T] [(exact-integer? $e) (let [[$n:int $e]] ?T/n)]] ?T))
+ (U 2 (call/cc (lambda [$k] (with-exception-handler (lambda [$e] (show (describe $e)) ($k ~U)) (lambda [] ?U))))))
+
+([handlers risky unportable]
+ (U 1 (with-exception-handler (lambda [$e] (show (describe $e))) (lambda [] ?U))))
+
+([input]
+ (T 3 (hide ?T))
+ (small 4 (input {"0" "1" "2" "3" "4"}))
+ (int 4 (input {"0" "5" "-1" "1152921504606846975" "1152921504606846973" "-1152921504606846976"
+                "1152921504606846976"}))
+ (flo 3 (input {"0.5" "-0.0" "1e300" "3.0"}))
+ (real 5 (input {"1" "-7" "2.5" "1152921504606846975" "1/3" "1e18"}))
+ (any 2 (input {"a" "1" "2.5" "#f"})))
+
+;; More objects than an analysis tells apart.
+([crowds]
+ (V 1 ((pick (list ?U>V (lambda [$x:U] ?V/x) ...6) ?int) ?U))
+ (top 1 (define $global:U>V
+          (let [[$table (vector (let [[$c:W ?W]] (lambda [$x:U] ?V/x/c)) ...14)] [$turn 0]]
+            (lambda [$y] (set! $turn (modulo (+ $turn 5) 14)) ((vector-ref $table $turn) $y)))))
+ (top 1 (let* [[$one (cons ?U 0)] [$all (list $one (cons ?V 1) ...15)]]
+          (set-car! (pick $all {0 0 ?int}) ?W)
+          (show (car $one))
+          (show (map car $all))))
+ (top 1 (let* [[$one (make-point 1.5 1 ?U>V)] [$all (vector $one (make-point ?flo ?real #f) ...14)]]
+          (vector-for-each (lambda [$p] (set-point-y! $p ?flo) (set-point-tag! $p ~U>V)) $all)
+          (show (point-y $one))
+          (show ((point-tag $one) ?U))))
+ (top 1 (let* [[$one (vector ?U)] [$f (let [[$c:V ?V]] (lambda [] $c))]
+               [$all (list $one $f {(vector 1) (cons 1 2) (lambda [] 1) (lambda [] $one)} ...110)]]
+          (for-each (lambda [$x] (when (vector? $x) (vector-set! $x 0 ?W))) $all)
+          (show (vector-ref $one 0))
+          (show ((cadr $all))))))
