@@ -38,7 +38,7 @@ fn in_shell(folder: &Folder, script: &str) -> Outcome {
 fn outcomes(folder: &Folder, source: &str, script: &str) -> [Outcome; 2] {
     folder.write("program.scm", source);
     ["", "-O"].map(|flag| {
-        success(in_shell(folder, &format!("\"$SCHC\" build program.scm {flag}")));
+        success(in_shell(folder, &format!("exec -a schc \"$SCHC\" build program.scm {flag}")));
         in_shell(folder, script)
     })
 }
