@@ -18,6 +18,7 @@ pub mod front;
 pub mod primitives;
 mod report;
 mod terminal;
+mod wording;
 
 #[doc(hidden)]
 pub use cli::main;

@@ -8,12 +8,13 @@ use std::collections::BTreeMap;
 
 use analysis::facts::{CallFacts, Context, Facts, Flow, Place};
 use analysis::ir::{
-    Arity, Atom, Call, Callee, CodeId, Exit, Kinds, LambdaId, Op, Position, Primitive, Program,
-    SiteId, Spread, Type,
+    Atom, Call, Callee, CodeId, Exit, Kinds, LambdaId, Op, Position, Primitive, Program, SiteId,
+    Spread, Type,
 };
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Diagnostic;
+use crate::wording::{alternatives, argument_counts};
 
 /// One warning for each source position at which every operation that can fail is sure to.
 pub fn certain_failures(program: &Program, facts: &Facts) -> Vec<Diagnostic> {
@@ -143,7 +144,7 @@ impl Search<'_> {
             [] => return None,
             [lambda] => {
                 let lambda = &self.program.lambdas[lambda];
-                let takes = arities(&lambda.arities);
+                let takes = argument_counts(&lambda.arities);
                 match lambda.name.as_str() {
                     "" => format!("the procedure takes {takes}"),
                     name => format!("`{name}` takes {takes}"),
@@ -203,18 +204,3 @@ const KIND_NAMES: &[(Kinds, &str)] = &[
     (Kinds::PROCEDURE, "a procedure"),
     (Kinds::CONTINUATION, "a continuation"),
 ];
-
-fn arities(arities: &[Arity]) -> String {
-    let describe = |&Arity { required, rest }| {
-        if rest { format!("at least {required}") } else { required.to_string() }
-    };
-    alternatives(arities.iter().map(describe).collect())
-}
-
-fn alternatives(mut names: Vec<String>) -> String {
-    match names.pop() {
-        None => "nothing".to_owned(),
-        Some(last) if names.is_empty() => last,
-        Some(last) => format!("{} or {last}", names.join(", ")),
-    }
-}

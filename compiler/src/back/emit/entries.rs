@@ -219,14 +219,10 @@ fn accepts(asm: &mut Asm, count_word: Value, arity: Arity) -> Value {
 
 fn fail_arity(asm: &mut Asm, unit: &mut Unit, lambda: LambdaId, count_word: Value) {
     let lambda = &unit.program.lambdas[lambda];
-    let counts: Vec<String> = (lambda.arities.iter())
-        .map(|arity| format!("{}{}", if arity.rest { "at least " } else { "" }, arity.required))
-        .collect();
-    let expected = match counts.split_last() {
-        None => "no call".to_owned(),
-        Some((last, [])) if last == "1" || last == "at least 1" => format!("{last} argument"),
-        Some((last, [])) => format!("{last} arguments"),
-        Some((last, others)) => format!("{} or {last} arguments", others.join(", ")),
+    let expected = match crate::wording::argument_counts(&lambda.arities) {
+        _ if lambda.arities.is_empty() => "no call".to_owned(),
+        counts if counts == "1" || counts == "at least 1" => format!("{counts} argument"),
+        counts => format!("{counts} arguments"),
     };
     let name = match lambda.name.as_str() {
         "" if lambda.role == Role::Procedure
