@@ -13,25 +13,38 @@ use similar::TextDiff;
 /// The exact analyses get the programs that need no more states than this.
 const STATE_BUDGET: usize = 2000;
 
+/// The tests that also run on the other target by default, where its tools are installed.
+const CROSS_AREA: &str = "control";
+
 fn main() -> ExitCode {
     schc_tests::main(|| {
-        let machine = Machine::from_environment();
-        let missing_tools = machine.missing_tools();
-        if let Some(reason) = &missing_tools {
-            eprintln!("Skipping every program for {}: {reason}", machine.triple);
-        }
-        let modes = Mode::from_environment();
         let [tests, examples] = ["tests/programs", "examples"].map(|path| repository().join(path));
         let folders = [entries(&tests), vec![examples.clone()], entries(&examples)].concat();
-        let trial = |source: PathBuf| {
-            let relative = source.strip_prefix(&tests).or(source.strip_prefix(repository()));
-            let name = relative.expect("a path in the checkout").with_extension("");
-            let (machine, modes) = (machine.clone(), modes.clone());
-            let test = move || Ok(Case::read(source)?.check(&machine, &modes)?);
-            Trial::test(name.to_string_lossy(), test).with_ignored_flag(missing_tools.is_some())
-        };
-        folders.iter().flat_map(|folder| programs(folder)).map(trial).collect()
+        let mut all = trials(&Machine::from_environment(), &folders, "");
+        if let Some(other) = Machine::also_by_default() {
+            let prefix = format!("{}/", other.triple.architecture);
+            all.extend(trials(&other, &[tests.join(CROSS_AREA)], &prefix));
+        }
+        all
     })
+}
+
+fn trials(machine: &Machine, folders: &[PathBuf], prefix: &str) -> Vec<Trial> {
+    let missing_tools = machine.missing_tools();
+    if let Some(reason) = &missing_tools {
+        eprintln!("Skipping every program for {}: {reason}", machine.triple);
+    }
+    let (modes, root) = (Mode::from_environment(), repository());
+    let trial = |source: PathBuf| {
+        let relative =
+            source.strip_prefix(root.join("tests/programs")).or(source.strip_prefix(&root));
+        let name = relative.expect("a path in the checkout").with_extension("");
+        let (machine, modes) = (machine.clone(), modes.clone());
+        let test = move || Ok(Case::read(source)?.check(&machine, &modes)?);
+        Trial::test(format!("{prefix}{}", name.display()), test)
+            .with_ignored_flag(missing_tools.is_some())
+    };
+    folders.iter().flat_map(|folder| programs(folder)).map(trial).collect()
 }
 
 fn entries(folder: &Path) -> Vec<PathBuf> {

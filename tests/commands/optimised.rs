@@ -118,11 +118,13 @@ fn known_callees_take_values_and_rest_lists_without_allocating(folder: &Folder) 
         (define (add a b) (if (< a 0) (add (add (+ a 1) b) b) (+ a b)))
         (define n (read))
         (define operands (list n 2))
+        (define digits (list n 1 4 1 5 9))
         (let loop ((i 0) (sum 0))
           (if (= i n)
               (print sum)
               (let-values (((a b) (fibonacci 20)))
-                (loop (+ i 1) (+ sum a b (count-down 3 i) (apply add operands))))))";
+                (loop (+ i 1) (+ sum a b (count-down 3 i) (apply add operands)
+                                 (apply max digits) (apply + i digits))))))";
     assert_allocation_is_constant(folder, source);
 }
 

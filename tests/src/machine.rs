@@ -5,6 +5,8 @@ use std::process::Command;
 
 use target_lexicon::Triple;
 
+const TARGET_VARIABLE: &str = "SCHC_TEST_TARGET";
+
 #[derive(Clone)]
 pub struct Machine {
     pub triple: Triple,
@@ -12,10 +14,18 @@ pub struct Machine {
 
 impl Machine {
     pub fn from_environment() -> Machine {
-        let triple = std::env::var("SCHC_TEST_TARGET").map_or(Triple::host(), |name| {
-            name.parse().unwrap_or_else(|error| panic!("SCHC_TEST_TARGET={name}: {error}"))
+        let triple = std::env::var(TARGET_VARIABLE).map_or(Triple::host(), |name| {
+            name.parse().unwrap_or_else(|error| panic!("{TARGET_VARIABLE}={name}: {error}"))
         });
         Machine { triple }
+    }
+
+    /// The target that is not this machine's, unless the environment names one.
+    pub fn also_by_default() -> Option<Machine> {
+        let triples =
+            schc::back::Target::ALL.into_iter().filter_map(|target| target.triple().parse().ok());
+        let other = triples.map(|triple| Machine { triple }).find(Machine::is_emulated);
+        other.filter(|_| std::env::var_os(TARGET_VARIABLE).is_none())
     }
 
     pub fn is_emulated(&self) -> bool {

@@ -169,6 +169,16 @@ impl Code {
     }
 }
 
+impl Block {
+    /// The call that is step `index`, or the exit if that is the number of steps.
+    pub fn call_at(&self, index: usize) -> Option<&Call> {
+        match (self.steps.get(index), &self.exit) {
+            (Some(Step { op: Op::Call(call), .. }), _) | (None, Exit::TailCall(call)) => Some(call),
+            _ => None,
+        }
+    }
+}
+
 impl Atom {
     pub fn as_var(self) -> Option<Var> {
         match self {

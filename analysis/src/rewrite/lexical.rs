@@ -108,7 +108,7 @@ impl Lexical {
     }
 
     /// What is known of each variable of a code.
-    fn of_vars(&self, code: &Code) -> IndexVec<Var, Known> {
+    pub fn of_vars(&self, code: &Code) -> IndexVec<Var, Known> {
         let mut known = index_vec![Known::Anything; code.vars.len()];
         if self.has_closure_params {
             known[code.params()[0]] = Known::ClosureOf(code.lambda);

@@ -18,6 +18,7 @@ mod recursion;
 mod sink;
 mod specialise;
 mod splice;
+mod spread;
 mod thread;
 mod values;
 
@@ -38,6 +39,7 @@ const FLATTEN_SWEEPS: usize = 3;
 pub enum Pass {
     Tidy,
     Simplify,
+    Spread,
     Analyse,
     Specialise,
     Flatten,
@@ -115,6 +117,11 @@ pub fn optimise<E>(
     simplify(program);
     observer(Pass::Simplify, program);
     for round in 0..options.rounds {
+        // Once, when most is known of the callees, and in time for the new calls to become direct.
+        if round + 1 == options.rounds {
+            spread::spread(program);
+            observer(Pass::Spread, program);
+        }
         if let Some(analyse) = &mut analyse {
             let facts = analyse(program, if round == 0 { Round::First } else { Round::Later })?;
             observer(Pass::Analyse, program);

@@ -134,10 +134,7 @@ impl Planner<'_> {
         let mut calls = FxHashMap::default();
         for seen in reached.chunk_by(|a, b| a.place == b.place) {
             let place = seen[0].place;
-            let block = &code.blocks[place.block];
-            if let (Some(Step { op: Op::Call(call), .. }), _) | (None, Exit::TailCall(call)) =
-                (block.steps.get(place.step as usize), &block.exit)
-            {
+            if let Some(call) = code.blocks[place.block].call_at(place.step as usize) {
                 calls.insert(place, self.dispatch(call, seen));
             }
         }

@@ -9,6 +9,7 @@ mod fold;
 mod inline;
 mod recursion;
 mod sink;
+mod spread;
 mod thread;
 
 use std::convert::Infallible;

@@ -1,0 +1,92 @@
+//! Turns `apply` into tests of the list's length and ordinary calls, which later passes can make
+//! direct and inline. Any other list, and every fault, is left to the original call.
+//!
+//! A known callee that only reads its rest list [borrows](borrow) the caller's.
+
+mod borrow;
+mod expand;
+
+use borrow::Borrowers;
+use expand::Expansion;
+use index_vec::IndexVec;
+
+use super::edit::take_code;
+use super::lexical::Lexical;
+use crate::ir::*;
+
+/// An unknown callee gets ordinary calls for lists shorter than this.
+const SHORT: usize = 4;
+/// A known one gets them for the lengths that it accepts, below this.
+const SHORT_WHEN_KNOWN: usize = 9;
+
+/// What becomes of one `apply`.
+struct Plan {
+    /// For each length of the list from 0, whether it gets an ordinary call.
+    lengths: Vec<bool>,
+    /// The clause that borrows any longer list.
+    borrower: Option<(CodeId, Arity)>,
+}
+
+pub(super) fn spread(program: &mut Program) {
+    let lexical = Lexical::of(program, true);
+    let mut planner =
+        Planner { program, lexical: &lexical, borrowers: Borrowers::new(program, &lexical) };
+    let plans: IndexVec<CodeId, _> =
+        planner.program.codes.iter().map(|code| planner.plans(code)).collect();
+    for (id, plans) in plans.into_iter_enumerated() {
+        let mut code = take_code(program, id);
+        // Last first, so that splitting a block moves no call that is still to come.
+        for (label, index, plan) in plans.into_iter().rev() {
+            Expansion::at(program, &mut code, label, index).write(&plan);
+        }
+        program.codes[id] = code;
+    }
+}
+
+struct Planner<'a> {
+    program: &'a Program,
+    lexical: &'a Lexical,
+    borrowers: Borrowers<'a>,
+}
+
+impl Planner<'_> {
+    fn plans(&mut self, code: &Code) -> Vec<(Label, usize, Plan)> {
+        let known = std::cell::LazyCell::new(|| self.lexical.of_vars(code));
+        let mut found = Vec::new();
+        for (label, block) in code.blocks.iter_enumerated() {
+            // A call that never returns reports an error, and is not worth the room.
+            for index in (0..=block.steps.len()).filter(|_| block.exit != Exit::Unreachable) {
+                if let Some(Call { callee: Callee::Value(operator, Spread::List), args }) =
+                    block.call_at(index)
+                {
+                    let lambda = match *operator {
+                        Atom::Var(var) => known[var].lambda(),
+                        Atom::Lambda(lambda) => Some(lambda),
+                        Atom::Constant(_) => continue,
+                    };
+                    found.push((label, index, lambda, args.len() - 1));
+                }
+            }
+        }
+        let plan = |(label, index, lambda, fixed)| (label, index, self.plan(lambda, fixed));
+        found.into_iter().map(plan).collect()
+    }
+
+    fn plan(&mut self, lambda: Option<LambdaId>, fixed: usize) -> Plan {
+        let Some(id) = lambda else { return Plan { lengths: vec![true; SHORT], borrower: None } };
+        let lambda = &self.program.lambdas[id];
+        // From this count on, every call goes to one clause or to none.
+        let least_counts = lambda.arities.iter().map(|it| it.required as usize + !it.rest as usize);
+        let settled = least_counts.max().unwrap_or(0).max(fixed);
+        let borrower = lambda.clause_for(settled).and_then(|clause| {
+            let code = (*self.lexical.entries[id].as_ref()?.get(clause)?)?;
+            let is_usable = settled - fixed <= SHORT_WHEN_KNOWN && self.borrowers.may_borrow(code);
+            is_usable.then_some((code, lambda.arities[clause]))
+        });
+        let lengths = (fixed..settled).take(SHORT_WHEN_KNOWN);
+        Plan {
+            lengths: lengths.map(|count| lambda.clause_for(count).is_some()).collect(),
+            borrower,
+        }
+    }
+}

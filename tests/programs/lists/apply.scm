@@ -1,0 +1,41 @@
+;; flags: -I ../support
+;; `apply` at each length and with each kind of callee. A rest list is always a fresh one.
+(import (scheme base) (scheme case-lambda) (check))
+
+(define (count-to n) (let loop ((n n) (items '())) (if (= n 0) items (loop (- n 1) (cons n items)))))
+(define lists (map count-to '(0 1 2 3 4 5 12)))
+(define (sum items) (if (pair? items) (+ (car items) (sum (cdr items))) 0))
+
+(define clauses (case-lambda ((a b) 'two) (() 'none) ((a b c d . rest) (sum rest)) ((a . rest) 'few)))
+(check (map (lambda (items) (apply clauses items)) lists) (none few two few 0 5 68))
+(check (map (lambda (items) (apply clauses 100 items)) lists) (few two few 0 4 9 72))
+(check (map (lambda (items) (apply clauses 1 2 3 4 5 6 items)) lists) (11 12 14 17 21 26 89))
+(check (map (lambda (items) (apply + items)) lists) (0 1 3 6 10 15 78))
+(check (map (lambda (f) (apply f 6 (list-ref lists 3))) (list + - * max list)) (12 0 36 6 (6 1 2 3)))
+(check (apply append lists) (1 1 2 1 2 3 1 2 3 4 1 2 3 4 5 1 2 3 4 5 6 7 8 9 10 11 12))
+
+(define numbers (list-ref lists 5))
+(define kept #f)
+(define (keep! . rest) (set! kept (cdr rest)))
+(define (shares? . rest) (eq? (cddr rest) (cddr numbers)))
+(define (sum-after-change . rest) (set-car! (cddr numbers) 30) (sum rest))
+(define (sum-after thunk . rest) (thunk) (sum rest))
+(define (clear! . rest) (set-car! rest 0))
+(check (begin (apply keep! numbers) (eq? kept (cdr numbers))) #f)
+(check (apply shares? numbers) #f)
+(check (apply sum-after-change numbers) 15)
+(check (apply sum-after (lambda () (set-cdr! (cddr numbers) '())) numbers) 42)
+(check (begin (apply clear! numbers) numbers) (1 2 30))
+
+(define (pair-up a b) (cons a b))
+(define (try f items) (apply f items))
+(check-error (apply + (append (count-to 5) 6)) "apply: not a proper list" (1 2 3 4 5 . 6))
+(check-error (apply pair-up (append (count-to 2) 3)) "apply: not a proper list" (1 2 . 3))
+(check-error (apply pair-up (count-to 3)) "pair-up: expects 2 arguments, but got 3")
+(check-error (try pair-up (count-to 1)) "pair-up: expects 2 arguments, but got 1")
+(check-error (try - (count-to 0)) "-: expects at least 1 argument, but got 0")
+(define ring (count-to 3))
+(set-cdr! (cddr ring) ring)
+(check-error (apply + ring) "apply: more than 4194304 arguments")
+
+(report)
