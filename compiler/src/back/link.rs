@@ -43,7 +43,8 @@ pub fn link(target: &Target, object: &[u8], out: &Path) -> Result<(), Error> {
     std::fs::write(folder.path().join("runtime.a"), target.runtime()).map_err(failed)?;
     let linker = Command::new(target.linker().0)
         .current_dir(folder.path())
-        .args(["-no-pie", "-static-libgcc", "program.o", "runtime.a", "-o"])
+        // Of the other linkers that `cc` may default to, none places sections as these flags ask.
+        .args(["-fuse-ld=bfd", "-no-pie", "-static-libgcc", "program.o", "runtime.a", "-o"])
         .arg(out)
         .args(["-Wl,--as-needed", "-lm", "-lpthread", "-ldl", "-Wl,--gc-sections"])
         .arg(format!("-Wl,--undefined={IMAGE_SYMBOL}"))
