@@ -99,8 +99,8 @@ impl Sources {
             Severity::Error => (Level::ERROR, "error"),
             Severity::Warning => (Level::WARNING, "warning"),
         };
-        let place = diagnostic.position.map_or("schc".into(), |position| self.locate(position));
-        let mut text = format!("{place}: {label}: {}\n", printable(&diagnostic.message));
+        let place = diagnostic.position.map_or(String::new(), |at| self.locate(at) + ": ");
+        let mut text = format!("{place}{label}: {}\n", printable(&diagnostic.message));
         let mut group = Group::with_level(level);
         if let Some(position) = diagnostic.position {
             let (line, span) = self.excerpt(position);

@@ -9,6 +9,7 @@ pub fn trials() -> Vec<Trial> {
     trials![
         the_papers_calls_need_no_closure,
         one_fold_becomes_three_loops,
+        a_recursive_call_keeps_its_position,
         a_flonum_kernel_allocates_nothing,
         known_callees_take_values_and_rest_lists_without_allocating,
         flonums_in_records_vectors_and_assigned_variables_are_unboxed,
@@ -66,6 +67,16 @@ fn one_fold_becomes_three_loops(folder: &Folder) {
     folding_loops.sort();
     folding_loops.dedup();
     assert_eq!(folding_loops.len(), 3, "{}", text::print(&program));
+}
+
+/// The reports find what became of a call by its position.
+fn a_recursive_call_keeps_its_position(folder: &Folder) {
+    let program = optimised(folder, PAPER_EXAMPLE, "-O");
+    let calls = program.codes.iter().flat_map(Code::calls);
+    let mut places: Vec<_> = calls.filter_map(|(_, site)| place(&program, site)).collect();
+    places.retain(|&(line, _)| line < 8);
+    places.sort_unstable();
+    assert_eq!(places, [(4, 20), (7, 26)]);
 }
 
 fn anf_reads_back(folder: &Folder) {

@@ -63,7 +63,12 @@ impl Drawing {
                         name => name,
                     };
                     let at = position(context, place);
-                    Point { label: format!("{name} {}:{}", at.line, at.column), position: Some(at) }
+                    let label = if program.files[at.file].is_library {
+                        format!("{name} (library)")
+                    } else {
+                        format!("{name} {}:{}", at.line, at.column)
+                    };
+                    Point { label, position: Some(at) }
                 }
             }
         });

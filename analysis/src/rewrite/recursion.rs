@@ -26,12 +26,14 @@ pub(super) fn unroll(program: &mut Program) {
         let base_case = base_case(&code, id, program);
         if code.size() * (1 + calls) <= UNROLLED_SIZE {
             let original = code.clone();
-            replace_calls(&mut code, id, &original, program);
+            for place in recursive_calls(&code, id).into_iter().rev() {
+                inline_at(&mut code, place, &original, &mut program.sites);
+            }
         }
         if let Some(base_case) =
             base_case.filter(|_| recursive_calls(&code, id).len() <= PEELED_CALLS)
         {
-            replace_calls(&mut code, id, &base_case, program);
+            peel_calls(&mut code, id, base_case, program);
         }
         clean(&mut code, program, &lexical);
         if thread(&mut code, program) {
@@ -51,15 +53,21 @@ fn recursive_calls(code: &Code, id: CodeId) -> Vec<(Label, usize)> {
     code.blocks.indices().flat_map(in_block).collect()
 }
 
-fn replace_calls(code: &mut Code, id: CodeId, replacement: &Code, program: &mut Program) {
-    for place in recursive_calls(code, id).into_iter().rev() {
-        inline_at(code, place, replacement, &mut program.sites);
+fn peel_calls(code: &mut Code, id: CodeId, mut base_case: Code, program: &mut Program) {
+    for (label, index) in recursive_calls(code, id).into_iter().rev() {
+        // The call that is left is still that call of the source, and adds no frame to it.
+        let call = program.sites[code.blocks[label].steps[index].site];
+        let site = program.sites.push(Site { is_tail_call: true, inlined_at: None, ..call });
+        let calling =
+            base_case.blocks.iter_mut().filter(|block| block.exit.direct_callee().is_some());
+        calling.for_each(|block| block.exit_site = site);
+        inline_at(code, (label, index), &base_case, &mut program.sites);
     }
 }
 
 /// A code that returns if the first test of code `id` leads straight to a return, and otherwise
 /// calls `id`, which repeats the test. So what leads to the test must have no effect.
-fn base_case(code: &Code, id: CodeId, program: &mut Program) -> Option<Code> {
+fn base_case(code: &Code, id: CodeId, program: &Program) -> Option<Code> {
     let is_cheap = |block: &Block| {
         block.steps.iter().all(|step| match &step.op {
             Op::Primitive(id, _) => {
@@ -88,22 +96,12 @@ fn base_case(code: &Code, id: CodeId, program: &mut Program) -> Option<Code> {
         return None;
     }
     let mut peeled = code.clone();
-    let block = &mut peeled.blocks[rest];
-    let site = program.sites.push(Site {
-        is_tail_call: true,
-        inlined_at: None,
-        ..program.sites[block.exit_site]
-    });
     let call = Call {
         callee: Callee::Direct(id),
         args: code.params().iter().map(|&param| param.into()).collect(),
     };
-    *block = Block {
-        params: Vec::new(),
-        steps: Vec::new(),
-        exit: Exit::TailCall(call),
-        exit_site: site,
-    };
+    peeled.blocks[rest].steps.clear();
+    peeled.blocks[rest].exit = Exit::TailCall(call);
     super::dead::sweep(&mut peeled, &index_vec::index_vec![false; code.vars.len()]);
     Some(peeled)
 }

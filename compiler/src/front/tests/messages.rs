@@ -32,7 +32,7 @@ fn a_message_shows_its_place_in_the_source() {
 fn an_unreadable_program() {
     let (folder, mut sources) = (tempfile::tempdir().unwrap(), Sources::new());
     let faults = compile_source(folder.path(), &Options::new(), &mut sources).unwrap_err();
-    assert!(sources.render(&faults[0], false).starts_with("schc: error: cannot read "));
+    assert!(sources.render(&faults[0], false).starts_with("error: cannot read "));
 }
 
 #[test]
