@@ -16,7 +16,8 @@ use super::functions::{Function, FunctionId};
 use super::machine_code::MachineCode;
 use super::{Error, Unit, lines};
 
-const FUNCTION_ALIGNMENT: u64 = 32;
+/// A cache line, so that the speed of a function does not depend on those before it.
+const FUNCTION_ALIGNMENT: u64 = 64;
 /// Code must fit below the state, with room for the runtime, and the image below 2 GiB.
 const CODE_LIMIT: u64 = STATE_ADDRESS / 2;
 const IMAGE_LIMIT: u64 = (1 << 31) - IMAGE_ADDRESS;
