@@ -7,8 +7,7 @@ use std::process::ExitCode;
 
 use libtest_mimic::Trial;
 use schc::back;
-use schc_tests::{Machine, Mode, Outcome, repository, run, schc};
-use similar::TextDiff;
+use schc_tests::{Machine, Mode, Outcome, difference, repository, run, schc};
 
 /// The exact analyses get the programs that need no more states than this.
 const STATE_BUDGET: usize = 2000;
@@ -167,12 +166,9 @@ impl Case {
         let streams =
             [("output", &self.stdout, &outcome.stdout), ("error", &self.stderr, &outcome.stderr)];
         for (name, expected, actual) in streams {
-            if expected != actual {
-                let diff = TextDiff::from_lines(expected, actual);
-                let diff = diff.unified_diff().header("expected", "actual").to_string();
-                let start: Vec<&str> = diff.lines().take(60).collect();
-                faults.push(format!("standard {name} differs\n{}", start.join("\n")));
-            }
+            faults.extend(
+                difference(expected, actual).map(|diff| format!("standard {name} differs\n{diff}")),
+            );
         }
         if faults.is_empty() { Ok(()) } else { Err(faults.join("\n")) }
     }

@@ -5,8 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use schc::back;
-use schc_tests::{Machine, Mode, Outcome, run, schc};
-use similar::TextDiff;
+use schc_tests::{Machine, Mode, Outcome, difference, run, schc};
 
 /// Generated programs that need more states than this almost always need far more.
 const STATE_BUDGET: usize = 500;
@@ -126,10 +125,5 @@ impl Case<'_> {
 }
 
 fn compare(expected: &str, found: &str, symptom: Symptom) -> Heard<()> {
-    if expected == found {
-        return Ok(());
-    }
-    let diff = TextDiff::from_lines(expected, found);
-    let diff = diff.unified_diff().header("plain", "this one").to_string();
-    Err((symptom, diff.lines().take(40).collect::<Vec<_>>().join("\n")))
+    difference(expected, found).map_or(Ok(()), |diff| Err((symptom, diff)))
 }

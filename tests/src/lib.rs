@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use libtest_mimic::{Arguments, Trial};
+use similar::TextDiff;
 
 pub use machine::Machine;
 pub use mode::Mode;
@@ -31,6 +32,24 @@ pub fn schc(folder: &Path) -> Command {
     let mut command = Command::new(std::env::current_exe().expect("the test executable's path"));
     command.arg0("schc").current_dir(folder).env("SCHC_VERIFY", "1").env_remove("CLICOLOR_FORCE");
     command
+}
+
+/// The start of a unified diff, or `None` if the texts are equal.
+pub fn difference(expected: &str, found: &str) -> Option<String> {
+    /// An endless loop can print so much that a diff of all of it would never finish.
+    const COMPARED_LINES: usize = 2000;
+    const SHOWN_LINES: usize = 60;
+    let same = expected.lines().zip(found.lines()).take_while(|(a, b)| a == b).count();
+    let start =
+        |text: &str| text.split_inclusive('\n').take(same + COMPARED_LINES).collect::<String>();
+    (expected != found).then(|| {
+        let (expected, found) = (start(expected), start(found));
+        let diff = TextDiff::from_lines(&expected, &found)
+            .unified_diff()
+            .header("expected", "found")
+            .to_string();
+        diff.lines().take(SHOWN_LINES).collect::<Vec<_>>().join("\n")
+    })
 }
 
 /// The root of the checkout.

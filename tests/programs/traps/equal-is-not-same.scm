@@ -5,8 +5,12 @@
 (define (show value) (write value) (newline))
 
 (define (fresh n make) (if (= n 0) '() (cons (make n) (fresh (- n 1) make))))
-(define (compare objects)
-  (show (list (eq? (car objects) (cadr objects)) (eq? (car objects) (car objects)))))
+;; A macro, so that each `eq?` sees the objects of one allocation site.
+(define-syntax compare
+  (syntax-rules ()
+    ((_ expression)
+     (let ((objects expression))
+       (show (list (eq? (car objects) (cadr objects)) (eq? (car objects) (car objects))))))))
 
 (compare (fresh 2 (lambda (n) (cons 0 0))))
 (compare (fresh 2 (lambda (n) (lambda () n))))

@@ -12,8 +12,11 @@
 (define (dig buried) ((content (holder-of buried))))
 (define (swap! buried) (replace! (holder-of buried) (lambda () 2.5)))
 
-(let ((buried (bury 'first)))
+;; Recursive, so that it keeps a context of its own, which reads before the write is seen.
+(define (dig-each all) (if (null? all) '() (cons (dig (car all)) (dig-each (cdr all)))))
+
+(let* ((buried (bury 'first)) (all (list buried)))
   (pass 0)
   (do ((round 0 (+ round 1))) ((= round 2))
-    (show (dig buried))
+    (show (dig-each all))
     (swap! buried)))
