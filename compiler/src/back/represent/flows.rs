@@ -125,11 +125,9 @@ impl<'a> Flows<'a> {
                 .for_each(|&param| self.flow(Node::Unknown, self.atom(code, param.into())));
             for &count in counts.iter().filter(|&&count| arity.accepts(count)) {
                 for place in 0..count {
-                    let to = if place < arity.required as usize {
-                        self.atom(code, params[place].into())
-                    } else {
-                        Some(Node::Unknown)
-                    };
+                    let param = params[..arity.required as usize].get(place);
+                    let to =
+                        param.map_or(Some(Node::Unknown), |&param| self.atom(code, param.into()));
                     self.flow(Node::Argument(count, place), to);
                 }
             }
