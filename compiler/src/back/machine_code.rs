@@ -10,10 +10,12 @@ use schc_abi::layout::WORD;
 
 use super::emit::{Asm, Mark};
 use super::functions::FunctionId;
-use super::{Error, Listing};
+use super::{Error, Listing, placement};
 
 pub struct MachineCode {
     pub bytes: Vec<u8>,
+    /// How far from the start of a cache line the code belongs.
+    pub offset_in_line: u32,
     pub relocations: Vec<Relocation>,
     /// The offset of each return address, its roots in words from the stack pointer, and its site.
     pub returns: Vec<(u32, Vec<u32>, u32)>,
@@ -80,8 +82,10 @@ pub fn compile(
             addend: relocation.addend,
         }
     });
+    let loops = placement::loops(&compiled.bb_starts, &compiled.bb_edges, buffer.total_size());
     Ok(MachineCode {
         bytes: buffer.data().to_vec(),
+        offset_in_line: placement::offset_in_line(&loops, buffer.alignment),
         relocations: relocations.collect(),
         returns: returns.collect(),
         lines: lines.collect(),

@@ -12,6 +12,7 @@ mod link;
 mod listing;
 mod machine_code;
 mod object_file;
+mod placement;
 mod plan;
 mod represent;
 mod tables;

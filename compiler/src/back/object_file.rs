@@ -14,10 +14,9 @@ use schc_abi::tables::{ABSENT, CODE_SYMBOL, DIRECTORY_SYMBOL, Summary};
 
 use super::functions::{Function, FunctionId};
 use super::machine_code::MachineCode;
+use super::placement::CACHE_LINE;
 use super::{Error, Unit, lines};
 
-/// A cache line, so that the speed of a function does not depend on those before it.
-const FUNCTION_ALIGNMENT: u64 = 64;
 /// Code must fit below the state, with room for the runtime, and the image below 2 GiB.
 const CODE_LIMIT: u64 = STATE_ADDRESS / 2;
 const IMAGE_LIMIT: u64 = (1 << 31) - IMAGE_ADDRESS;
@@ -60,7 +59,8 @@ pub(super) fn write(
 
     let mut placed = Vec::new();
     for (id, code) in compiled {
-        let start = object.add_symbol_data(symbols[id], text, &code.bytes, FUNCTION_ALIGNMENT);
+        object.append_section_data(text, &vec![0; code.offset_in_line as usize], CACHE_LINE.into());
+        let start = object.add_symbol_data(symbols[id], text, &code.bytes, 1);
         if start > CODE_LIMIT {
             return Err(Error::TooLarge("the program"));
         }

@@ -62,6 +62,7 @@ impl Target {
         for (name, value) in [
             ("opt_level", if optimise { "speed" } else { "none" }),
             ("enable_verifier", if verify { "true" } else { "false" }),
+            ("machine_code_cfg_info", if optimise { "true" } else { "false" }),
             ("enable_pinned_reg", "true"),
             ("preserve_frame_pointers", "true"),
             ("is_pic", "false"),

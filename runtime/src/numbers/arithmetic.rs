@@ -31,6 +31,15 @@ impl Operator {
     /// Inlined into each primitive, for the operands that loops are made of.
     #[inline(always)]
     fn on_values(self, a: Value, b: Value) -> Outcome {
+        // A flonum with a fixnum. An exact zero may be a divisor, so it goes the long way.
+        let as_float = |value: Value| value.as_flonum().or(value.as_fixnum().map(|n| n as f64));
+        if (a.as_flonum().is_some() || b.as_flonum().is_some())
+            && b != Value::fixnum(0)
+            && let Some(a) = as_float(a)
+            && let Some(b) = as_float(b)
+        {
+            return Ok(Value::flonum(self.apply(a, b)));
+        }
         if let Some(a) = Complex::of(a)
             && let Some(b) = Complex::of(b)
         {

@@ -30,6 +30,14 @@
 (check-values (floor/ -7 2) -4 1)
 (check-values (truncate/ -7.0 2) -3.0 -1.0)
 
+;; Natural operands below 2^29 take a narrower instruction.
+(define (divisions dividends divisors)
+  (map (lambda (n d) (list (quotient n d) (remainder n d) (modulo n d))) dividends divisors))
+(check (divisions '(536870911 536870912 536870911 536870913 268435457 -536870911 4294967297)
+                  '(1 3 536870912 536870912 268435456 10 536870911))
+       ((536870911 0 0) (178956970 2 2) (0 536870911 536870911) (1 1 1) (1 1 1) (-53687091 -1 9)
+        (8 9 9)))
+
 ;; Sizes on both sides of each change of algorithm.
 (define samples (map (lambda (power) (- (expt 7 power) 2)) '(1 21 22 23 45 46 200 700 3000)))
 (define (for-all-pairs? holds?)

@@ -108,9 +108,6 @@ impl Emitter<'_, '_> {
         let slow = self.asm.cold_block();
         let is_inline = |kind: Kinds| operands.iter().all(|operand| operand.ty.overlaps(kind));
         for &kind in kinds.iter().filter(|&&kind| is_inline(kind)) {
-            if kind == Kinds::FLONUM && !self.unit.options.optimise {
-                continue;
-            }
             let other = self.asm.cold_block();
             let [a, b] = operands;
             if kind == Kinds::FIXNUM && !a.ty.is_within(kind) && !b.ty.is_within(kind) {
@@ -242,6 +239,30 @@ impl Emitter<'_, '_> {
 
     /// Integer division by a positive fixnum. Cranelift turns a constant one into a multiplication.
     fn divide(&mut self, operator: Arithmetic, a: Operand, b: Operand) -> Value {
+        if b.range.low == b.range.high {
+            return self.divide_words(operator, a, b);
+        }
+        // Small natural operands are the usual ones, and divide faster in 32 bits with no sign.
+        let (narrow, wide, done) = (self.asm.block(), self.asm.block(), self.asm.block());
+        let high_bits = ins!(self.asm, ushr_imm_u(ins!(self.asm, bor(a.value, b.value)), 32));
+        self.asm.branch(high_bits, wide, narrow);
+        self.asm.current = narrow;
+        let [x, y] = [a, b].map(|operand| ins!(self.asm, ireduce(types::I32, operand.value)));
+        let result = if operator == Arithmetic::Quotient {
+            ins!(self.asm, ishl_imm_u(ins!(self.asm, udiv(x, y)), FIXNUM_SHIFT))
+        } else {
+            ins!(self.asm, urem(x, y))
+        };
+        let result = ins!(self.asm, uextend(types::I64, result));
+        self.asm.jump(done, &[result]);
+        self.asm.current = wide;
+        let result = self.divide_words(operator, a, b);
+        self.asm.jump(done, &[result]);
+        self.asm.current = done;
+        self.asm.param(done, types::I64)
+    }
+
+    fn divide_words(&mut self, operator: Arithmetic, a: Operand, b: Operand) -> Value {
         let is_natural = a.range.low >= 0;
         if operator == Arithmetic::Quotient {
             let quotient = if is_natural {
