@@ -23,6 +23,8 @@ pub const BYTES_PER_POLL: u32 = 4096;
 pub const REGISTER_ARGUMENTS: usize = 4;
 /// The most arguments that one call can pass.
 pub const ARGUMENT_LIMIT: usize = 1 << 22;
+/// The most values that are hoisted out of one loop. More would not stay in registers.
+pub const HOISTED_LIMIT: usize = 10;
 
 #[repr(C)]
 pub struct State {
@@ -41,6 +43,8 @@ pub struct State {
     /// The next free entry, and the end, of the buffer of old slots that were given young values.
     pub remembered: *mut *mut u64,
     pub remembered_end: *mut *mut u64,
+    /// Never read. Code stores a value here to have it computed before a loop.
+    pub hoisted: [u64; HOISTED_LIMIT],
     /// Arguments that registers do not hold, each at its own index. Nothing goes on the stack.
     pub arguments: [u64; ARGUMENT_LIMIT],
 }

@@ -11,6 +11,7 @@ pub fn trials() -> Vec<Trial> {
         one_fold_becomes_three_loops,
         a_recursive_call_keeps_its_position,
         a_flonum_kernel_allocates_nothing,
+        what_a_loop_does_not_change_stays_out_of_it,
         known_callees_take_values_and_rest_lists_without_allocating,
         flonums_in_records_vectors_and_assigned_variables_are_unboxed,
         anf_reads_back
@@ -114,8 +115,24 @@ fn a_flonum_kernel_allocates_nothing(folder: &Folder) {
           (integrate (lambda (x) (integrate (lambda (y) (f x y)) 0.0 1.0 n)) 0.0 1.0 n))
         (define n (read))
         (print (over-square (lambda (x y) (* x y (+ x y))) n))
-        (print (over-square (lambda (x y) (/ 1.0 (+ 1.0 (* x x) (* y y)))) n))";
+        (print (over-square (lambda (x y) (/ 1.0 (+ 1.0 (* x x) (* y y)))) n))
+        (print (over-square (lambda (x y) (sqrt (- 2.0 x y))) n))";
     assert_allocation_is_constant(folder, source);
+}
+
+fn what_a_loop_does_not_change_stays_out_of_it(folder: &Folder) {
+    let source = "
+        (define (weigh items name)
+          (let ((scale (/ 1.0 (inexact (string-length name)))))
+            (do ((items items (cdr items))
+                 (sum 0.0 (- sum (* scale (char->integer (string-ref (car items) 0))))))
+                ((null? items) sum))))
+        (print (weigh (read) (read)))";
+    folder.write("program.scm", source);
+    let listing = folder.succeeds("build program.scm -O --emit clif");
+    let dividing: Vec<&str> =
+        listing.split("\n\n").filter(|block| block.contains("fdiv")).collect();
+    assert!(!dividing.is_empty() && dividing.iter().all(|it| !it.contains("fsub")), "{listing}");
 }
 
 fn known_callees_take_values_and_rest_lists_without_allocating(folder: &Folder) {

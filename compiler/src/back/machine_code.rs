@@ -5,10 +5,11 @@ use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::ExternalName;
 use cranelift_codegen::isa::TargetIsa;
+use cranelift_codegen::settings::OptLevel;
 use cranelift_codegen::{CodegenError, Context, FinalizedRelocTarget};
 use schc_abi::layout::WORD;
 
-use super::emit::{Asm, Mark};
+use super::emit::{Asm, Mark, hoist};
 use super::functions::FunctionId;
 use super::{Error, Listing, placement};
 
@@ -42,6 +43,9 @@ pub fn compile(
     context.clear();
     context.func = asm.function;
     context.set_disasm(listing == Some(Listing::Asm));
+    if asm.has_loops && isa.flags().opt_level() != OptLevel::None {
+        hoist(context, isa).map_err(|error| Error::Internal(format!("{error:?}")))?;
+    }
     match context.compile(isa, &mut ControlPlane::default()).map_err(|error| error.inner) {
         Ok(_) => {}
         Err(CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge) => {

@@ -32,4 +32,12 @@
 (check-error (make-rectangular +i 1) "make-rectangular: not a real number" +i)
 (check-error (real-part 'a) "real-part: not a number" a)
 
+;; A loop that is compiled for flonums meets a complex number halfway.
+(define (sum-of-roots from step count)
+  (do ((k 0 (+ k 1))
+       (x from (- x step))
+       (sum 0.0 (+ sum (sqrt (* x (abs x))))))
+      ((= k count) sum)))
+(check (map (lambda (count) (sum-of-roots 2.0 1.0 count)) '(0 3 5)) (0.0 3.0 3.0+3.0i))
+
 (report)

@@ -37,6 +37,7 @@ pub struct Asm {
     pub current: Block,
     /// False for a function that stands for no source, whose marks name an arbitrary site.
     pub has_lines: bool,
+    pub has_loops: bool,
     site: SiteId,
     location: SourceLoc,
     imports: FxHashMap<(FunctionId, Signature), FuncRef>,
@@ -78,6 +79,7 @@ impl Asm {
                 frame,
                 current,
                 has_lines: true,
+                has_loops: false,
                 site,
                 location,
                 imports: FxHashMap::default(),

@@ -279,6 +279,7 @@ impl Emitter<'_, '_> {
             self.arrive(block, vars, &arrivals, args);
         }
         if let Some(header) = header {
+            self.asm.has_loops = true;
             self.headers[header] = Some((block, arrivals));
         }
         self.resume(Edge { block, places, args, allowance }, vars)

@@ -199,13 +199,16 @@ impl<'a> Inference<'a> {
                 }
             }
         }
-        // The slow half of `sqrt`, say, must not spoil the type of the fast half where they join.
+        // The rare cases of `sqrt`, say, must not spoil the type of the usual one where they join.
+        let is_join = !self.body.graph.is_loop_header(target);
         for (&param, &arg) in params.iter().zip(args) {
             let ty = self.atom(arg).ty;
-            if self.is_runtime_result(arg) && ty.is_within(Kinds::NUMBER) {
-                let guess = self.guess(param.into(), self.body.code.vars[param].ty);
+            let guess = || self.guess(param.into(), self.body.code.vars[param].ty);
+            if is_join && ty.is_within(Kinds::COMPLEX) && guess() == Some(Guess::Flonum) {
+                wanted.push((arg, Guess::Flonum));
+            } else if self.is_runtime_result(arg) && ty.is_within(Kinds::NUMBER) {
                 wanted.extend(
-                    guess.filter(|guess| ty.overlaps(guess.kind())).map(|guess| (arg, guess)),
+                    guess().filter(|guess| ty.overlaps(guess.kind())).map(|guess| (arg, guess)),
                 );
             }
         }
