@@ -116,7 +116,8 @@ fn a_flonum_kernel_allocates_nothing(folder: &Folder) {
         (define n (read))
         (print (over-square (lambda (x y) (* x y (+ x y))) n))
         (print (over-square (lambda (x y) (/ 1.0 (+ 1.0 (* x x) (* y y)))) n))
-        (print (over-square (lambda (x y) (sqrt (- 2.0 x y))) n))";
+        (print (over-square (lambda (x y) (sqrt (- 2.0 x y))) n))
+        (print (over-square (lambda (x y) (* (expt x 3) (expt 2 y))) n))";
     assert_allocation_is_constant(folder, source);
 }
 

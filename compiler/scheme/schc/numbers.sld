@@ -193,11 +193,16 @@
       (lambda (base power)
         (cond ((%flonum? base)
                (cond ((eq? power 2) (%multiply base base))
+                     ;; Converting a larger power could change whether it is odd.
+                     ((and (%fixnum? power) (%< -1000000 power) (%< power 1000000))
+                      (%fl-pow base (%fixnum->flonum power)))
                      ((exact-integer? power) (%flonum-expt base power))
                      ((and (%flonum? power) (%> base 0.0)) (%fl-pow base power))
                      (else (%expt base power))))
               ((and (exact-integer? base) (exact-integer? power) (%>= power 0))
                (%natural-expt base power))
+              ((and (%fixnum? base) (%flonum? power) (%> base 0))
+               (%fl-pow (%fixnum->flonum base) power))
               (else (%expt base power)))))
 
     (define-open-coded exact-integer-sqrt

@@ -162,7 +162,7 @@ impl Emitter<'_, '_> {
             Arithmetic::Add => ("schc_add", &[Kinds::FIXNUM, Kinds::FLONUM]),
             Arithmetic::Subtract => ("schc_subtract", &[Kinds::FIXNUM, Kinds::FLONUM]),
             Arithmetic::Multiply => ("schc_multiply", &[Kinds::FIXNUM, Kinds::FLONUM]),
-            Arithmetic::Divide => ("schc_divide", &[Kinds::FLONUM]),
+            Arithmetic::Divide => ("schc_divide", &[Kinds::FIXNUM, Kinds::FLONUM]),
             Arithmetic::Quotient => ("schc_quotient", &[Kinds::FIXNUM]),
             Arithmetic::Remainder => ("schc_remainder", &[Kinds::FIXNUM]),
             _ => ("schc_modulo", &[Kinds::FIXNUM]),
@@ -205,7 +205,7 @@ impl Emitter<'_, '_> {
             (a, b) = (b, a);
         }
         let untagged = |this: &mut Self, fixnum| ins!(this.asm, sshr_imm_u(fixnum, FIXNUM_SHIFT));
-        let (result, overflowed) = match (operator, otherwise) {
+        let (result, is_no_fixnum) = match (operator, otherwise) {
             (Arithmetic::Add, None) => return ins!(self.asm, iadd(a.value, b.value)),
             (Arithmetic::Subtract, None) => return ins!(self.asm, isub(a.value, b.value)),
             (Arithmetic::Multiply, None) => {
@@ -230,10 +230,15 @@ impl Emitter<'_, '_> {
                     let is_unusual = self.asm.compare(IntCC::SignedLessThanOrEqual, b.value, 0);
                     self.asm.leave_if(is_unusual, otherwise);
                 }
-                return self.divide(operator, a, b);
+                if operator != Arithmetic::Divide {
+                    return self.divide(operator, a, b);
+                }
+                let quotient = self.divide(Arithmetic::Quotient, a, b);
+                let multiple = ins!(self.asm, imul(quotient, untagged(self, b.value)));
+                (quotient, ins!(self.asm, icmp(IntCC::NotEqual, multiple, a.value)))
             }
         };
-        otherwise.into_iter().for_each(|otherwise| self.asm.leave_if(overflowed, otherwise));
+        otherwise.into_iter().for_each(|otherwise| self.asm.leave_if(is_no_fixnum, otherwise));
         result
     }
 
