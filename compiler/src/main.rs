@@ -1,12 +1,15 @@
 //! The `schc` command.
 
-use std::alloc::{GlobalAlloc, Layout, System};
+use std::alloc::{GlobalAlloc, Layout};
+
+use mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
     schc::main()
 }
 
 /// Makes running out of memory a limit like any other. Rust's own answer is a signal.
+/// The C library's allocator would make a large build half as slow again.
 struct ExitWhenFull;
 
 #[global_allocator]
@@ -24,20 +27,20 @@ fn or_exit(memory: *mut u8) -> *mut u8 {
     memory
 }
 
-// SAFETY: each method only forwards to the system allocator.
+// SAFETY: each method only forwards to another allocator.
 unsafe impl GlobalAlloc for ExitWhenFull {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's contract is `System`'s.
-        or_exit(unsafe { System.alloc(layout) })
+        // SAFETY: the caller's contract is `MiMalloc`'s.
+        or_exit(unsafe { MiMalloc.alloc(layout) })
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
         // SAFETY: likewise.
-        unsafe { System.dealloc(memory, layout) }
+        unsafe { MiMalloc.dealloc(memory, layout) }
     }
 
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: likewise.
-        or_exit(unsafe { System.realloc(memory, layout, size) })
+        or_exit(unsafe { MiMalloc.realloc(memory, layout, size) })
     }
 }

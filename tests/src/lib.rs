@@ -18,6 +18,10 @@ pub use machine::Machine;
 pub use mode::Mode;
 pub use process::{Outcome, run};
 
+/// The one that `schc` has.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The `main` of a test executable.
 pub fn main(trials: impl FnOnce() -> Vec<Trial>) -> ExitCode {
     let name = std::env::args_os().next().unwrap_or_default();
