@@ -12,6 +12,7 @@ pub fn trials() -> Vec<Trial> {
         a_recursive_call_keeps_its_position,
         a_flonum_kernel_allocates_nothing,
         what_a_loop_does_not_change_stays_out_of_it,
+        a_short_loop_lies_in_one_cache_line,
         known_callees_take_values_and_rest_lists_without_allocating,
         flonums_in_records_vectors_and_assigned_variables_are_unboxed,
         anf_reads_back
@@ -134,6 +135,29 @@ fn what_a_loop_does_not_change_stays_out_of_it(folder: &Folder) {
     let dividing: Vec<&str> =
         listing.split("\n\n").filter(|block| block.contains("fdiv")).collect();
     assert!(!dividing.is_empty() && dividing.iter().all(|it| !it.contains("fsub")), "{listing}");
+}
+
+fn a_short_loop_lies_in_one_cache_line(folder: &Folder) {
+    if !cfg!(target_arch = "x86_64") {
+        return eprintln!("Skipping the test of loop placement, which reads x86-64 jumps");
+    }
+    for before in 0..8 {
+        let walk = "(do ((items (read) (cdr items))) ((null? items)))";
+        folder.write("program.scm", &format!("{}{walk}", "(write (read))".repeat(before)));
+        folder.succeeds("build program.scm -O --emit obj");
+        let mut objdump = std::process::Command::new("objdump");
+        objdump.args(["-d", "--no-show-raw-insn"]).arg(folder.path("program.o"));
+        let listing = crate::success(schc_tests::run(&mut objdump, b""));
+        let short_loop = |line: &str| {
+            let [from, "jmp", to, ..] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+                return None;
+            };
+            let address = |text: &str| u64::from_str_radix(text.trim_end_matches(':'), 16).ok();
+            Some((address(to)?, address(from)?)).filter(|&(to, from)| to < from && from < to + 48)
+        };
+        let loops: Vec<_> = listing.lines().filter_map(short_loop).collect();
+        assert!(matches!(loops[..], [(start, jump)] if start / 64 == (jump + 1) / 64), "{listing}");
+    }
 }
 
 fn known_callees_take_values_and_rest_lists_without_allocating(folder: &Folder) {

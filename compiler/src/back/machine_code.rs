@@ -36,15 +36,17 @@ pub struct Relocation {
 
 pub fn compile(
     context: &mut Context,
-    asm: Asm,
+    mut asm: Asm,
     isa: &dyn TargetIsa,
     listing: Option<Listing>,
 ) -> Result<MachineCode, Error> {
     context.clear();
     context.func = asm.function;
     context.set_disasm(listing == Some(Listing::Asm));
+    let mut jumps = placement::Jumps::new();
     if asm.has_loops && isa.flags().opt_level() != OptLevel::None {
         hoist(context, isa).map_err(|error| Error::Internal(format!("{error:?}")))?;
+        jumps = placement::mark_jumps(context, &mut asm.marks);
     }
     match context.compile(isa, &mut ControlPlane::default()).map_err(|error| error.inner) {
         Ok(_) => {}
@@ -86,10 +88,9 @@ pub fn compile(
             addend: relocation.addend,
         }
     });
-    let loops = placement::loops(&compiled.bb_starts, &compiled.bb_edges, buffer.total_size());
     Ok(MachineCode {
         bytes: buffer.data().to_vec(),
-        offset_in_line: placement::offset_in_line(&loops, buffer.alignment),
+        offset_in_line: placement::offset_in_line(compiled, &jumps),
         relocations: relocations.collect(),
         returns: returns.collect(),
         lines: lines.collect(),

@@ -1,31 +1,73 @@
 //! Chooses where in a cache line a function starts.
 //!
 //! A short loop that straddles two lines can take twice as long, and Cranelift does not align
-//! loops. Moving the whole function a few bytes usually mends that.
+//! loops. Moving the whole function a few bytes usually mends that. Cranelift's own list of edges
+//! is wrong where there are cold blocks, so loops are found by the source locations of their jumps.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
+
+use cranelift_codegen::ir::SourceLoc;
+use cranelift_codegen::loop_analysis::Loop;
+use cranelift_codegen::{CompiledCode, Context};
+use indexmap::IndexMap;
+
+use super::emit::Mark;
 
 pub const CACHE_LINE: u32 = 64;
 /// A longer loop gains little from one line fewer.
 const SHORT_LOOP: u32 = 3 * CACHE_LINE;
 const LEAST_STEP: u32 = 4;
+/// How many times as often a loop is taken to run for each loop around it, up to a depth.
+const ROUNDS_PER_ENTRY: u64 = 8;
+const DEEPEST: u32 = 6;
 
-/// The code from the target of each backward jump to the end of its block. `starts` is sorted, and
-/// each edge goes from the start of one block to the start of another.
-pub fn loops(starts: &[u32], edges: &[(u32, u32)], size: u32) -> Vec<Range<u32>> {
-    let end_of = |block| starts.get(starts.partition_point(|&start| start <= block)).copied();
-    let backward = edges.iter().filter(|&&(from, to)| to <= from);
-    backward.map(|&(from, to)| to..end_of(from).unwrap_or(size)).collect()
+/// By source location, the loop that a jump is in and how deep that loop is.
+pub type Jumps = BTreeMap<u32, (Loop, u32)>;
+
+/// Gives each warm jump in a loop a source location of its own. The loops have been analysed.
+pub fn mark_jumps(context: &mut Context, marks: &mut Vec<Mark>) -> Jumps {
+    let Context { func, loop_analysis, .. } = context;
+    let mut jumps = Jumps::new();
+    for block in func.layout.blocks().collect::<Vec<_>>() {
+        if let Some(around) = loop_analysis.innermost_loop(block)
+            && let Some(jump) = func.layout.last_inst(block)
+            && !func.layout.is_cold(block)
+        {
+            let location = marks.len() as u32;
+            marks.push(marks[func.srcloc(jump).bits() as usize].clone());
+            func.set_srcloc(jump, SourceLoc::new(location));
+            jumps.insert(location, (around, loop_analysis.loop_level(block).level() as u32));
+        }
+    }
+    jumps
 }
 
-/// The least offset from the start of a line that is best for the loops, the shortest above all.
-pub fn offset_in_line(loops: &[Range<u32>], alignment: u32) -> u32 {
-    let cost = |&offset: &u32| -> u32 {
-        let cost_of = |code: &Range<u32>| {
+/// How far from the start of a line the code belongs.
+pub fn offset_in_line(code: &CompiledCode, jumps: &Jumps) -> u32 {
+    let starts = &code.bb_starts;
+    let mut loops = IndexMap::<(Loop, u32), Range<u32>>::new();
+    for range in code.buffer.get_srclocs_sorted() {
+        if let Some(&key) = jumps.get(&range.loc.bits()) {
+            let block = starts[..starts.partition_point(|&start| start <= range.start)].last();
+            loops.entry(key).or_insert(block.copied().unwrap_or(0)..0).end = range.end;
+        }
+    }
+    let loops: Vec<_> = loops.into_iter().map(|((_, depth), code)| (code, depth)).collect();
+    best_offset(&loops, code.buffer.alignment)
+}
+
+/// The least offset that is best for the loops. The deepest and the shortest count most.
+fn best_offset(loops: &[(Range<u32>, u32)], alignment: u32) -> u32 {
+    let cost = |&offset: &u32| -> u64 {
+        let cost_of = |(code, depth): &(Range<u32>, u32)| {
             let length = code.end - code.start;
             let lines = ((code.start + offset) % CACHE_LINE + length).div_ceil(CACHE_LINE);
-            let is_split = length < SHORT_LOOP && lines > length.div_ceil(CACHE_LINE);
-            if is_split { SHORT_LOOP.pow(2) / length.max(CACHE_LINE / 2).pow(2) } else { 0 }
+            if length >= SHORT_LOOP || lines == length.div_ceil(CACHE_LINE) {
+                return 0;
+            }
+            let loss = SHORT_LOOP.pow(2) / length.max(CACHE_LINE / 2).pow(2);
+            u64::from(loss) * ROUNDS_PER_ENTRY.pow(DEEPEST.min(*depth))
         };
         loops.iter().map(cost_of).sum()
     };
@@ -38,12 +80,15 @@ mod tests {
 
     #[test]
     fn a_function_moves_only_to_keep_a_short_loop_in_one_line() {
-        let offset = |start, end, alignment| {
-            offset_in_line(&loops(&[0, start, end], &[(0, start), (start, start)], 900), alignment)
-        };
-        assert_eq!(offset(10, 40, 1), 0);
-        assert_eq!(offset(54, 84, 1), 12);
-        assert_eq!(offset(54, 84, 16), 16);
-        assert_eq!(offset(54, 800, 1), 0);
+        assert_eq!(best_offset(&[(10..40, 1)], 1), 0);
+        assert_eq!(best_offset(&[(54..84, 1)], 1), 12);
+        assert_eq!(best_offset(&[(54..84, 1)], 16), 16);
+        assert_eq!(best_offset(&[(54..800, 1)], 1), 0);
+    }
+
+    #[test]
+    fn the_deeper_loop_wins() {
+        assert_eq!(best_offset(&[(0..60, 2), (416..476, 1)], 1), 0);
+        assert_eq!(best_offset(&[(0..60, 1), (416..476, 2)], 1), 32);
     }
 }

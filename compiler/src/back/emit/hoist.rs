@@ -20,6 +20,7 @@ use super::asm::FLAGS;
 
 const HOISTED: u64 = STATE_ADDRESS + std::mem::offset_of!(State, hoisted) as u64;
 
+/// Leaves the loops of the function analysed in `context`.
 pub fn hoist(context: &mut Context, isa: &dyn TargetIsa) -> CodegenResult<()> {
     context.flowgraph();
     context.eliminate_unreachable_code(isa)?;
