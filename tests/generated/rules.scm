@@ -381,14 +381,23 @@
  (top 8 (guard [$e [#t (show (describe $e))]] ?effect))
  (T 4 (guard [$e [#t (show (describe $e)) ~T]] ?T))
  (U 2 (let [[$x:=U ?U]] (guard [$e [#t $x]] (set! $x ?U/x) ?effect/x ?U/x)))
+ (U 1 (let [[$answer:V ~V]]
+        (with-exception-handler (lambda [$e] (if (exact-integer? $e) $answer (raise $e)))
+          (lambda [] (let* [[$n ?int] [$x:V (raise-continuable $n)]] ?U/x))))))
+
+;; Guile 3.0 ignores a handler that a running handler installs, so a portable one has no holes.
+([handlers unportable]
  (U 1 (with-exception-handler (lambda [$e] (if (exact-integer? $e) (let [[$n:int $e]] ~V/n) (raise $e)))
         (lambda [] (let* [[$n ?int] [$x:V (raise-continuable $n)]] ?U/x)))))
 
 ([handlers risky]
  (T 2 (guard [$e [(symbol? $e) ?T] [(exact-integer? $e) (let [[$n:int $e]] ?T/n)]] ?T))
- (U 2 (call/cc (lambda [$k] (with-exception-handler (lambda [$e] (show (describe $e)) ($k ~U)) (lambda [] ?U))))))
+ (U 2 (let [[$answer:U ~U]]
+        (call/cc (lambda [$k]
+          (with-exception-handler (lambda [$e] (show (describe $e)) ($k $answer)) (lambda [] ?U)))))))
 
 ([handlers risky unportable]
+ (U 2 (call/cc (lambda [$k] (with-exception-handler (lambda [$e] (show (describe $e)) ($k ~U)) (lambda [] ?U)))))
  (U 1 (with-exception-handler (lambda [$e] (show (describe $e))) (lambda [] ?U))))
 
 ([input]
