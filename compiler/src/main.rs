@@ -9,7 +9,7 @@ fn main() -> std::process::ExitCode {
 }
 
 /// Makes running out of memory a limit like any other. Rust's own answer is a signal.
-/// The C library's allocator would make a large build half as slow again.
+/// It forwards to mimalloc: with the C library's allocator a large build takes 1.5 times as long.
 struct ExitWhenFull;
 
 #[global_allocator]

@@ -182,16 +182,6 @@ impl Value {
         self.has_tag(Tag::Flonum).then(|| unsafe { self.address().add(1).cast::<f64>().read() })
     }
 
-    #[inline(always)]
-    pub fn as_complex(self) -> Option<(Value, Value)> {
-        let words = self.address();
-        // SAFETY: the tag says that there is a header, and this header that two values follow.
-        unsafe {
-            (self.has_tag(Tag::Other) && words.read() == Header::Complex.with_length(2))
-                .then(|| (Value(words.add(1).read()), Value(words.add(2).read())))
-        }
-    }
-
     /// The code of an ASCII character.
     #[inline(always)]
     pub fn as_ascii(self) -> Option<u8> {

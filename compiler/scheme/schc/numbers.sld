@@ -193,10 +193,10 @@
       (lambda (base power)
         (cond ((%flonum? base)
                (cond ((eq? power 2) (%multiply base base))
-                     ;; Converting a larger power could change whether it is odd.
-                     ((and (%fixnum? power) (%< -1000000 power) (%< power 1000000))
-                      (%fl-pow base (%fixnum->flonum power)))
-                     ((exact-integer? power) (%flonum-expt base power))
+                     ((exact-integer? power)
+                      ;; An odd power above 2^53 is even once it is a flonum.
+                      (let ((result (%fl-pow base (inexact power))))
+                        (if (odd? power) (%fl-copy-sign result base) result)))
                      ((and (%flonum? power) (%> base 0.0)) (%fl-pow base power))
                      (else (%expt base power))))
               ((and (exact-integer? base) (exact-integer? power) (%>= power 0))

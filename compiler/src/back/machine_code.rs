@@ -9,9 +9,10 @@ use cranelift_codegen::settings::OptLevel;
 use cranelift_codegen::{CodegenError, Context, FinalizedRelocTarget};
 use schc_abi::layout::WORD;
 
-use super::emit::{Asm, Mark, hoist};
+use super::emit::{Asm, Mark};
 use super::functions::FunctionId;
-use super::{Error, Listing, placement};
+use super::loops::{self, placement};
+use super::{Error, Listing};
 
 pub struct MachineCode {
     pub bytes: Vec<u8>,
@@ -45,8 +46,8 @@ pub fn compile(
     context.set_disasm(listing == Some(Listing::Asm));
     let mut jumps = placement::Jumps::new();
     if asm.has_loops && isa.flags().opt_level() != OptLevel::None {
-        hoist(context, isa).map_err(|error| Error::Internal(format!("{error:?}")))?;
-        jumps = placement::mark_jumps(context, &mut asm.marks);
+        jumps = loops::prepare(context, isa, &mut asm.marks)
+            .map_err(|error| Error::Internal(format!("{error:?}")))?;
     }
     match context.compile(isa, &mut ControlPlane::default()).map_err(|error| error.inner) {
         Ok(_) => {}

@@ -13,8 +13,8 @@ use schc_abi::machine::{IMAGE_ADDRESS, IMAGE_SECTION, STATE_ADDRESS};
 use schc_abi::tables::{ABSENT, CODE_SYMBOL, DIRECTORY_SYMBOL, Summary};
 
 use super::functions::{Function, FunctionId};
+use super::loops::placement::CACHE_LINE;
 use super::machine_code::MachineCode;
-use super::placement::CACHE_LINE;
 use super::{Error, Unit, lines};
 
 /// Code must fit below the state, with room for the runtime, and the image below 2 GiB.

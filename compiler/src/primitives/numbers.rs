@@ -144,6 +144,7 @@ fn flonums() -> Vec<Definition> {
         math("%fl-atan", 1, "atan"),
         math("%fl-atan2", 2, "atan2"),
         math("%fl-pow", 2, "pow"),
+        math("%fl-copy-sign", 2, "copysign"),
     ]
 }
 
@@ -223,15 +224,15 @@ fn conversions() -> Vec<Definition> {
 }
 
 fn powers() -> Vec<Definition> {
-    let expt =
-        |binding, params, result| runtime(binding, params, result, "schc_expt").shown_as("expt");
     vec![
         runtime("%sqrt", &[NUMBER], NUMBER, "schc_sqrt").shown_as("sqrt"),
         runtime("%integer-sqrt", &[INTEGER], INTEGER, "schc_integer_sqrt")
             .shown_as("exact-integer-sqrt")
             .partial(),
-        expt("%expt", &[NUMBER, NUMBER], NUMBER).partial().folds(FOLD_POWER),
-        expt("%flonum-expt", &[FLONUM, INTEGER], FLONUM),
+        runtime("%expt", &[NUMBER, NUMBER], NUMBER, "schc_expt")
+            .shown_as("expt")
+            .partial()
+            .folds(FOLD_POWER),
         runtime("%natural-expt", &[INTEGER, INTEGER], INTEGER, "schc_natural_expt")
             .shown_as("expt")
             .partial()

@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use super::{Number, Rational, Real, powers};
 use crate::primitive::primitive;
-use crate::value::Value;
+use crate::value::{Value, View};
 
 /// With flonum parts, both targets pass it as C passes a `double complex`.
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ pub struct Complex<T> {
 impl Complex<f64> {
     #[inline(always)]
     pub fn of(value: Value) -> Option<Self> {
-        let (re, im) = value.as_complex()?;
+        let View::Complex(re, im) = value.view() else { return None };
         Some(Complex { re: re.as_flonum()?, im: im.as_flonum()? })
     }
 

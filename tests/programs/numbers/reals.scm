@@ -63,6 +63,9 @@
             '(-3 3 -1 0 999999 9007199254740993 -1.0 +inf.0))
        (-0.125 -0.0 -inf.0 1.0 -1.0 -1.0 0.5 1.0))
 (check (expt -1.0 (+ (expt 2 70) 1)) -1.0)
+(check (expt -1.0 (+ (expt 2 55) 1)) -1.0)
+(check (expt -2.0 (expt 10 400)) +inf.0)
+(check (expt -0.0 -3) -inf.0)
 (check (list (exp 0) (log 1) (log 0) (log 1000 10) (log 8 2) (sin 0) (cos 0) (asin 0) (acos 1.0))
        (1.0 0.0 -inf.0 3.0 3.0 0.0 1.0 0.0 0.0))
 

@@ -246,6 +246,7 @@ impl Asm {
 pub const ALLOCATION: u64 = STATE_ADDRESS + std::mem::offset_of!(State, allocation) as u64;
 const OPERANDS: u64 = STATE_ADDRESS + std::mem::offset_of!(State, operands) as u64;
 pub const RESULT: u64 = STATE_ADDRESS + std::mem::offset_of!(State, result) as u64;
+pub const HOISTED: u64 = STATE_ADDRESS + std::mem::offset_of!(State, hoisted) as u64;
 pub const INDIRECT_CALLS: u64 = STATE_ADDRESS + std::mem::offset_of!(State, indirect_calls) as u64;
 
 /// The address of an entry of the argument buffer.

@@ -5,28 +5,19 @@
 //! work from before a loop into it. A store on the way in is a first use that holds the work there.
 //! Only instructions that cannot trap or read memory move, so none can tell where it runs.
 
+use cranelift_codegen::Context;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::entity::EntitySet;
 use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, Opcode, Value, ValueDef, types};
-use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::loop_analysis::Loop;
-use cranelift_codegen::{CodegenResult, Context};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use schc_abi::layout::WORD;
-use schc_abi::machine::{HOISTED_LIMIT, STATE_ADDRESS, State};
+use schc_abi::machine::HOISTED_LIMIT;
 
-use super::asm::FLAGS;
+use crate::back::emit::{FLAGS, HOISTED};
 
-const HOISTED: u64 = STATE_ADDRESS + std::mem::offset_of!(State, hoisted) as u64;
-
-/// Leaves the loops of the function analysed in `context`.
-pub fn hoist(context: &mut Context, isa: &dyn TargetIsa) -> CodegenResult<()> {
-    context.flowgraph();
-    context.eliminate_unreachable_code(isa)?;
-    context.remove_constant_phis(isa)?;
-    context.func.dfg.resolve_all_aliases();
-    context.compute_loop_analysis();
+pub(super) fn hoist(context: &mut Context) {
     let calling = loops_that_call(context);
     let mut costly = EntitySet::<Value>::new();
     let mut held = IndexMap::<Block, IndexSet<Value, FxBuildHasher>, FxBuildHasher>::default();
@@ -65,7 +56,6 @@ pub fn hoist(context: &mut Context, isa: &dyn TargetIsa) -> CodegenResult<()> {
             cursor.ins().store(FLAGS, value, base, (index * WORD) as i32);
         }
     }
-    Ok(())
 }
 
 /// A value that such a loop keeps would only be spilled.

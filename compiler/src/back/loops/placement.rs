@@ -12,7 +12,7 @@ use cranelift_codegen::loop_analysis::Loop;
 use cranelift_codegen::{CompiledCode, Context};
 use indexmap::IndexMap;
 
-use super::emit::Mark;
+use crate::back::emit::Mark;
 
 pub const CACHE_LINE: u32 = 64;
 /// A longer loop gains little from one line fewer.
@@ -25,8 +25,8 @@ const DEEPEST: u32 = 6;
 /// By source location, the loop that a jump is in and how deep that loop is.
 pub type Jumps = BTreeMap<u32, (Loop, u32)>;
 
-/// Gives each warm jump in a loop a source location of its own. The loops have been analysed.
-pub fn mark_jumps(context: &mut Context, marks: &mut Vec<Mark>) -> Jumps {
+/// Gives each warm jump in a loop a source location of its own.
+pub(super) fn mark_jumps(context: &mut Context, marks: &mut Vec<Mark>) -> Jumps {
     let Context { func, loop_analysis, .. } = context;
     let mut jumps = Jumps::new();
     for block in func.layout.blocks().collect::<Vec<_>>() {
