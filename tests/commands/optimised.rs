@@ -9,6 +9,7 @@ pub fn trials() -> Vec<Trial> {
     trials![
         the_papers_calls_need_no_closure,
         one_fold_becomes_three_loops,
+        cloning_at_most_doubles_a_large_program,
         a_recursive_call_keeps_its_position,
         a_flonum_kernel_allocates_nothing,
         what_a_loop_does_not_change_stays_out_of_it,
@@ -72,6 +73,24 @@ fn one_fold_becomes_three_loops(folder: &Folder) {
 }
 
 /// The reports find what became of a call by its position.
+/// Each clone of `sweep` is large, and is a new caller for the inliner to copy into.
+fn cloning_at_most_doubles_a_large_program(folder: &Folder) {
+    let terms: String = (0..30).map(|i| format!("(* (vector-ref v {i}) (- x {i}))")).collect();
+    let uses: String = (0..30)
+        .map(|i| {
+            format!("(write (sweep (lambda (x) (/ (+ (* x x) {i}) (- x {i}))) (read) (read)))")
+        })
+        .collect();
+    let sweep =
+        format!("(define (sweep f v x) (if (< x 0) 0 (+ (f x) {terms} (sweep f v (- x 1)))))");
+    folder.write("p.scm", &(sweep + &uses));
+    let [none, optimised] = ["--analysis none", "-O"].map(|flags| {
+        folder.succeeds(&format!("build p.scm {flags} --emit obj"));
+        std::fs::metadata(folder.path("p.o")).unwrap().len()
+    });
+    assert!(optimised <= 2 * none, "{optimised} bytes against {none}");
+}
+
 fn a_recursive_call_keeps_its_position(folder: &Folder) {
     let program = optimised(folder, PAPER_EXAMPLE, "-O");
     let calls = program.codes.iter().flat_map(Code::calls);

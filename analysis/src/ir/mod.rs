@@ -214,6 +214,11 @@ pub struct Site {
 }
 
 impl Program {
+    /// The sum of [`Code::size`].
+    pub(crate) fn size(&self) -> usize {
+        self.codes.iter().map(Code::size).sum()
+    }
+
     /// The innermost source frame that waits while the call at `site` runs.
     pub fn waiting_frame(&self, site: SiteId) -> Option<SiteId> {
         let Site { is_tail_call, inlined_at, .. } = self.sites[site];

@@ -39,8 +39,7 @@ pub(super) enum Effort {
 
 /// Returns whether anything was inlined or dropped.
 pub(super) fn sweep(program: &mut Program, effort: Effort) -> bool {
-    let size = |program: &Program| program.codes.iter().map(Code::size).sum::<usize>();
-    let before = size(program);
+    let before = program.size();
     let lexical = tighten(program);
     let mut inliner =
         Inliner { uses: Uses::count(program), program, lexical: &lexical, has_inlined: false };
@@ -57,7 +56,7 @@ pub(super) fn sweep(program: &mut Program, effort: Effort) -> bool {
         .codes
         .indices()
         .for_each(|id| inliner.edit(id, |this, code| this.simplify(id, code, effort)));
-    inliner.has_inlined || size(program) < before - before / 100
+    inliner.has_inlined || program.size() < before - before / 100
 }
 
 /// How each code is referred to.

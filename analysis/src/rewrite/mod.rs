@@ -10,6 +10,7 @@ mod dead;
 mod edit;
 mod flatten;
 pub(crate) mod fold;
+mod growth;
 mod inline;
 mod lexical;
 mod pack;
@@ -23,8 +24,6 @@ mod thread;
 mod values;
 
 use std::fmt;
-
-pub use specialise::specialise;
 
 use crate::facts::Facts;
 use crate::ir::Program;
@@ -116,6 +115,7 @@ pub fn optimise<E>(
     // Syntax goes first: it is cheap, and leaves the analysis less to do.
     simplify(program);
     observer(Pass::Simplify, program);
+    let limit = growth::Limit::of(program);
     for round in 0..options.rounds {
         // Once, when most is known of the callees, and in time for the new calls to become direct.
         if round + 1 == options.rounds {
@@ -125,12 +125,12 @@ pub fn optimise<E>(
         if let Some(analyse) = &mut analyse {
             let facts = analyse(program, if round == 0 { Round::First } else { Round::Later })?;
             observer(Pass::Analyse, program);
-            specialise(program, &facts, options.check_flow);
-            observer(Pass::Specialise, program);
+            growth::specialise_within(limit, program, &facts, options.check_flow, observer);
+        } else {
+            // So that every analysis gets the same inlining budget.
+            simplify(program);
+            observer(Pass::Simplify, program);
         }
-        // Also without facts, so that every analysis gets the same inlining budget.
-        simplify(program);
-        observer(Pass::Simplify, program);
     }
     // From here on a code's first parameter need not be its closure, which the passes above assume.
     for _ in 0..FLATTEN_SWEEPS {

@@ -78,7 +78,7 @@ impl Policy {
             program.codes.iter().map(|code| referred_to(program, code)).collect();
         let mut mentions: IndexVec<CodeId, usize> = index_vec![0; program.codes.len()];
         references.iter().flatten().for_each(|&code| mentions[code] += 1);
-        let total: usize = program.codes.iter().map(Code::size).sum();
+        let total = program.size();
         let ordinary = (EFFORT / total.max(1)).clamp(BUDGET_RANGE.0, BUDGET_RANGE.1);
         // A context for each mention of a small code keeps the cost linear, and lets a helper that
         // a large program shares serve all of it.

@@ -10,9 +10,6 @@ use super::CALLEE_LIMIT;
 use crate::facts::{Context, ContextId, Facts};
 use crate::ir::*;
 
-/// Cloning may add this many steps to any program, or this share of a larger one.
-const LEAST_BUDGET: usize = 4000;
-const BUDGET_DIVISOR: usize = 4;
 const SPLITTING_ROUNDS: usize = 12;
 const MERGING_ROUNDS: usize = 8;
 
@@ -37,9 +34,8 @@ enum Detail {
     Checks,
 }
 
-pub(super) fn group(program: &Program, facts: &Facts) -> Groups {
+pub(super) fn group(program: &Program, facts: &Facts, budget: usize) -> Groups {
     let sizes: IndexVec<CodeId, usize> = program.codes.iter().map(Code::size).collect();
-    let budget = LEAST_BUDGET.max(sizes.iter().sum::<usize>() / BUDGET_DIVISOR);
     let splitter = Splitter::new(program, facts);
     let by_calls = splitter.split(&index_vec![Detail::Calls; sizes.len()]);
     let mut details = index_vec![Detail::Checks; sizes.len()];

@@ -15,9 +15,10 @@ use crate::ir::Program;
 /// The most lambdas that a call tests for, to call each directly.
 const CALLEE_LIMIT: usize = 4;
 
-/// `facts` must be of `program` as it is. With `check_flow`, facts are tested as the program runs.
-pub fn specialise(program: &mut Program, facts: &Facts, check_flow: bool) {
-    let groups = groups::group(program, facts);
+/// `facts` must be of `program` as it is. Clones may add `budget` steps, and half as many again for
+/// calls that span groups. With `check_flow`, facts are tested as the program runs.
+pub(super) fn specialise(program: &mut Program, facts: &Facts, budget: usize, check_flow: bool) {
+    let groups = groups::group(program, facts, budget);
     let clones = clones::plan(program, facts, &groups);
     let originals = std::mem::take(&mut program.codes);
     program.codes = clones
