@@ -116,7 +116,9 @@ impl Case<'_> {
     /// Guile words its errors in its own way, and has its own status for them.
     fn hear_guile(&self) -> Heard<()> {
         let mut command = Command::new("guile");
-        command.args(["--r7rs", "--no-auto-compile", "program.scm"]).env("LC_ALL", "C.UTF-8");
+        command
+            .args(["--r7rs", "--no-auto-compile", "-c", include_str!("guile.scm")])
+            .env("LC_ALL", "C.UTF-8");
         let outcome = run(command.current_dir(self.folder), b"");
         let portable = |it: &Outcome| format!("{}\nsuccess: {}\n", it.stdout, it.status.success());
         let expected = self.expected.as_ref().expect("the plain build has run");

@@ -366,10 +366,7 @@
           (set! $count (+ $count 1))
           (when (and $again (< $count 3)) ($again $count))
           (show $all)
-          ?U))))
-
-;; Guile 3.0, on its way back into an extent, also leaves and enters the one around it.
-([continuations unportable]
+          ?U)))
  (U 2 (let [[$again #f] [$count 0]]
         (let [[$x (dynamic-wind (lambda [] (show $count))
                                 (lambda [] (let [[$y:V (call/cc (lambda [$k] (set! $again $k) ?V))]] ?U/y))
