@@ -71,27 +71,34 @@ impl Generator {
         result
     }
 
-    fn fill(&mut self, sort: Sort, size: usize) -> Term {
-        let term = self.leaf(sort, size).unwrap_or_else(|| match self.choose(sort, size) {
+    fn fill(&mut self, wanted: Sort, size: usize) -> Term {
+        let is_leaf = size <= 1 && wanted != Sort::Effect;
+        let (sort, size) = match is_leaf.then(|| self.mistake_for(wanted)).flatten() {
+            Some(wrong) => (wrong, 0),
+            None => (wanted, size),
+        };
+        let variable = is_leaf.then(|| self.variable(sort)).flatten();
+        let term = variable.unwrap_or_else(|| match self.choose(sort, size) {
             Some((rule, mut instance)) => self.expand(&rule.template, &mut instance).remove(0),
             None => term::read(&sort.least()).remove(0),
         });
-        Term::Filled(sort, Box::new(term))
+        Term::Filled(wanted, Box::new(term))
     }
 
-    /// Often a variable, and sometimes a mistake, if there is no room for more.
-    fn leaf(&mut self, sort: Sort, size: usize) -> Option<Term> {
-        if size > 1 || sort == Sort::Effect {
+    /// Now and then, where errors are wanted, a sort to use in place of `sort`.
+    fn mistake_for(&mut self, sort: Sort) -> Option<Sort> {
+        let may_err = [Topic::Risky, Topic::Unportable].iter().all(|it| self.topics.contains(it));
+        if !may_err || self.random.u8(..LEAVES_PER_MISTAKE) != 0 {
             return None;
         }
-        let may_err = [Topic::Risky, Topic::Unportable].iter().all(|it| self.topics.contains(it));
-        if may_err && self.random.u8(..LEAVES_PER_MISTAKE) == 0 {
-            let wrong = [Data::Flonum, Data::Boolean, Data::Char, Data::List, Data::Point];
-            // A flonum as a counter is no error, but may never reach its limit.
-            let first = usize::from(sort.is_within(Sort::Data(Data::Integer)));
-            let wrong = Sort::Data(wrong[self.random.usize(first..wrong.len())]);
-            return Some(self.fill(wrong, 0));
-        }
+        let wrong = [Data::Flonum, Data::Boolean, Data::Char, Data::List, Data::Point];
+        // A flonum as a counter is no error, but may never reach its limit.
+        let first = usize::from(sort.is_within(Sort::Data(Data::Integer)));
+        Some(Sort::Data(wrong[self.random.usize(first..wrong.len())]))
+    }
+
+    /// Usually one of the variables of this sort, if any is in scope.
+    fn variable(&mut self, sort: Sort) -> Option<Term> {
         let fitting: Vec<_> = self.scope.iter().filter(|it| it.sort.is_within(sort)).collect();
         if fitting.is_empty() || self.random.u8(..4) == 0 {
             return None;
