@@ -72,7 +72,6 @@ fn one_fold_becomes_three_loops(folder: &Folder) {
     assert_eq!(folding_loops.len(), 3, "{}", text::print(&program));
 }
 
-/// The reports find what became of a call by its position.
 /// Each clone of `sweep` is large, and is a new caller for the inliner to copy into.
 fn cloning_at_most_doubles_a_large_program(folder: &Folder) {
     let terms: String = (0..30).map(|i| format!("(* (vector-ref v {i}) (- x {i}))")).collect();
@@ -91,6 +90,7 @@ fn cloning_at_most_doubles_a_large_program(folder: &Folder) {
     assert!(optimised <= 2 * none, "{optimised} bytes against {none}");
 }
 
+/// The reports find what became of a call by its position.
 fn a_recursive_call_keeps_its_position(folder: &Folder) {
     let program = optimised(folder, PAPER_EXAMPLE, "-O");
     let calls = program.codes.iter().flat_map(Code::calls);
