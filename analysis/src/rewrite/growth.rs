@@ -36,16 +36,22 @@ pub(super) fn specialise_within(
     check_flow: bool,
     observer: &mut dyn FnMut(Pass, &Program),
 ) {
-    let original = program.clone();
-    let most = limit.0.max(weight(program));
-    let mut budget = LEAST_BUDGET.max(program.size() / BUDGET_DIVISOR);
-    loop {
+    let mut attempt = |program: &mut Program, budget| {
         specialise(program, facts, budget, check_flow);
         observer(Pass::Specialise, program);
         simplify(program);
         observer(Pass::Simplify, program);
-        // The tests of `check_flow` would take up the room, and leave fewer facts to test.
-        if check_flow || budget == 0 || weight(program) <= most {
+    };
+    let mut budget = LEAST_BUDGET.max(program.size() / BUDGET_DIVISOR);
+    // The tests of `check_flow` would take up the room, and leave fewer facts to test.
+    if check_flow {
+        return attempt(program, budget);
+    }
+    let original = program.clone();
+    let most = limit.0.max(weight(program));
+    loop {
+        attempt(program, budget);
+        if budget == 0 || weight(program) <= most {
             return;
         }
         budget = if budget > SLIGHT_BUDGET { budget / 2 } else { 0 };
