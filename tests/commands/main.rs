@@ -4,6 +4,7 @@ mod analyze;
 mod build;
 mod check_flow;
 mod compare;
+mod debugger;
 mod limits;
 mod optimised;
 mod warnings;
@@ -22,6 +23,7 @@ fn main() -> ExitCode {
         build::trials,
         check_flow::trials,
         compare::trials,
+        debugger::trials,
         limits::trials,
         optimised::trials,
         warnings::trials,

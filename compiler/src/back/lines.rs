@@ -1,4 +1,4 @@
-//! DWARF line tables, so that debuggers and profilers show Scheme source.
+//! DWARF line tables and function ranges, so that debuggers and profilers show Scheme source.
 
 use analysis::ir::{Program, SiteId};
 use gimli::write::{
@@ -14,7 +14,8 @@ use rustc_hash::FxHashMap;
 use super::Error;
 
 /// A function's place in the code section.
-pub struct Placed {
+pub struct Placed<'a> {
+    pub name: &'a str,
     pub start: u64,
     pub size: u64,
     pub lines: Vec<(u32, SiteId)>,
@@ -113,7 +114,15 @@ fn describe(program: &Program, functions: &[Placed]) -> DwarfUnit {
         .map(|file| lines.add_file(string(&file.name), directory, None))
         .collect();
     let at = |offset: u64| Address::Symbol { symbol: 0, addend: offset as i64 };
+    let mut dwarf = DwarfUnit::new(encoding);
+    let root = dwarf.unit.root();
     for function in functions.iter().filter(|function| !function.lines.is_empty()) {
+        // A breakpoint on a line gets one address for each function that is described here.
+        let entry = dwarf.unit.add(root, gimli::DW_TAG_subprogram);
+        let entry = dwarf.unit.get_mut(entry);
+        entry.set(gimli::DW_AT_name, AttributeValue::String(function.name.into()));
+        entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(at(function.start)));
+        entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(function.size));
         lines.begin_sequence(Some(at(function.start)));
         let mut previous = None;
         for &(offset, site) in &function.lines {
@@ -129,9 +138,7 @@ fn describe(program: &Program, functions: &[Placed]) -> DwarfUnit {
         }
         lines.end_sequence(function.size);
     }
-    let mut dwarf = DwarfUnit::new(encoding);
     dwarf.unit.line_program = lines;
-    let root = dwarf.unit.root();
     let root = dwarf.unit.get_mut(root);
     root.set(gimli::DW_AT_producer, AttributeValue::String(b"schc".to_vec()));
     root.set(gimli::DW_AT_name, AttributeValue::String(main_file.replace('\0', "?").into()));

@@ -77,7 +77,12 @@ pub(super) fn write(
         for (offset, roots, site) in code.returns {
             unit.tables.add_return(start as u32 + offset, roots, site);
         }
-        placed.push(lines::Placed { start, size: code.bytes.len() as u64, lines: code.lines });
+        placed.push(lines::Placed {
+            name: &names[id],
+            start,
+            size: code.bytes.len() as u64,
+            lines: code.lines,
+        });
     }
     let code_start = symbol(&mut object, CODE_SYMBOL, SymbolKind::Label, SymbolScope::Linkage);
     object.set_symbol_data(code_start, text, 0, 0);
