@@ -1,4 +1,4 @@
-//! Finds the operations in the user's files that fail whenever they are reached.
+//! Finds the operations in the user's files that fail if they are reached, and says why.
 //!
 //! A variable's flow holds every value that it is ever bound to, so an operand that is wrong in
 //! every context is wrong at run time too. Tests narrow operands further, which this ignores: that
@@ -6,38 +6,36 @@
 
 use std::collections::BTreeMap;
 
-use analysis::facts::{CallFacts, Context, Facts, Flow, Place};
+use analysis::facts::{Context, Facts, Flow, Place};
 use analysis::ir::{
-    Atom, Call, Callee, CodeId, Exit, Kinds, LambdaId, Op, Position, Primitive, Program, SiteId,
-    Spread, Type,
+    Atom, Call, Callee, Exit, Kinds, LambdaId, Op, Primitive, Program, Spread, Type,
 };
-use rustc_hash::FxHashSet;
 
-use crate::diagnostic::Diagnostic;
+use super::Point;
 use crate::wording::{alternatives, argument_counts};
 
-/// One warning for each source position at which every operation that can fail is sure to.
-pub fn certain_failures(program: &Program, facts: &Facts) -> Vec<Diagnostic> {
-    let mut search =
-        Search { program, facts, verdicts: BTreeMap::new(), forks: FxHashSet::default() };
+/// Why an operation fails.
+pub struct Fault {
+    pub message: String,
+    /// The operand or operator that is to blame.
+    pub culprit: Atom,
+    pub given: Type,
+    pub wanted: Type,
+}
+
+pub fn in_every_context(program: &Program, facts: &Facts) -> Vec<(Point, Fault)> {
+    let mut search = Search { program, facts, verdicts: BTreeMap::new() };
     for context in &facts.contexts {
         search.visit(context);
     }
-    let mut warnings: Vec<(Position, String)> = (search.verdicts.into_iter())
-        .filter(|((position, ..), _)| !search.forks.contains(position))
-        .filter_map(|((position, ..), fault)| Some((position, fault?)))
-        .collect();
-    warnings.dedup_by_key(|(position, _)| *position);
-    warnings.into_iter().map(|(position, text)| Diagnostic::warning(position, text)).collect()
+    search.verdicts.into_iter().filter_map(|(point, fault)| Some((point, fault?))).collect()
 }
 
 struct Search<'a> {
     program: &'a Program,
     facts: &'a Facts,
     /// For each operation reached, why it fails, or `None` once it may succeed in some context.
-    verdicts: BTreeMap<(Position, CodeId, Place), Option<String>>,
-    /// Where one source operation became several paths, of which a failing one is only a part.
-    forks: FxHashSet<Position>,
+    verdicts: BTreeMap<Point, Option<Fault>>,
 }
 
 impl Search<'_> {
@@ -49,27 +47,19 @@ impl Search<'_> {
             for (index, step) in block.steps.iter().enumerate() {
                 match &step.op {
                     Op::Primitive(primitive, operands) => {
-                        self.judge(context, place(index), step.site, |search| {
+                        self.judge(context, place(index), |search| {
                             search.operand_fault(context, &program.primitives[*primitive], operands)
                         });
                     }
-                    Op::Call(call) => self.judge_call(context, place(index), step.site, call),
+                    Op::Call(call) => self.judge_call(context, place(index), call),
                     _ => {}
                 }
                 if self.facts.flows[context.vars[step.var]].ty.is_empty() {
                     continue 'blocks;
                 }
             }
-            match &block.exit {
-                Exit::TailCall(call) => {
-                    self.judge_call(context, place(block.steps.len()), block.exit_site, call);
-                }
-                Exit::Branch { then, otherwise, .. }
-                    if context.reached[*then] && context.reached[*otherwise] =>
-                {
-                    self.forks.insert(program.sites[block.exit_site].position);
-                }
-                _ => {}
+            if let Exit::TailCall(call) = &block.exit {
+                self.judge_call(context, place(block.steps.len()), call);
             }
         }
     }
@@ -78,13 +68,12 @@ impl Search<'_> {
         &mut self,
         context: &Context,
         place: Place,
-        site: SiteId,
-        fault: impl FnOnce(&Self) -> Option<String>,
+        fault: impl FnOnce(&Self) -> Option<Fault>,
     ) {
-        let position = self.program.sites[site].position;
-        if !self.program.files[position.file].is_library {
+        let point = Point { code: context.code, place };
+        if !self.program.files[point.position(self.program).file].is_library {
             let fault = fault(self);
-            let verdict = self.verdicts.entry((position, context.code, place));
+            let verdict = self.verdicts.entry(point);
             if fault.is_some() {
                 verdict.or_insert(fault);
             } else {
@@ -93,10 +82,13 @@ impl Search<'_> {
         }
     }
 
-    fn judge_call(&mut self, context: &Context, place: Place, site: SiteId, call: &Call) {
-        self.judge(context, place, site, |search| {
+    fn judge_call(&mut self, context: &Context, place: Place, call: &Call) {
+        self.judge(context, place, |search| {
+            let Callee::Value(culprit, spread) = call.callee else { return None };
             let index = context.calls.binary_search_by_key(&place, |call| call.place).ok()?;
-            search.call_fault(call, &context.calls[index])
+            let operator = &search.facts.flows[context.calls[index].operator];
+            let message = search.call_fault(operator, call.args.len(), spread)?;
+            Some(Fault { message, culprit, given: operator.ty, wanted: Kinds::PROCEDURE.into() })
         });
     }
 
@@ -105,11 +97,11 @@ impl Search<'_> {
         context: &Context,
         primitive: &Primitive,
         operands: &[Atom],
-    ) -> Option<String> {
-        operands.iter().enumerate().find_map(|(index, &operand)| {
-            let given = match operand {
+    ) -> Option<Fault> {
+        operands.iter().enumerate().find_map(|(index, &culprit)| {
+            let given = match culprit {
                 Atom::Var(var) => self.facts.flows[context.vars[var]].ty,
-                _ => self.program.type_of(&self.program.codes[context.code], operand),
+                _ => self.program.type_of(&self.program.codes[context.code], culprit),
             };
             let wanted = primitive.param(index);
             // A definition that is never reached is a consequence of some other failure.
@@ -118,16 +110,16 @@ impl Search<'_> {
             }
             // Which kind of number it is matters only where another kind would do.
             let is_any_number = given.overlaps(Kinds::NUMBER) && !wanted.overlaps(Kinds::NUMBER);
-            let given = if is_any_number { given.join(Kinds::NUMBER) } else { given };
-            let (name, wanted, given) =
-                (primitive.display_name(), self.describe(wanted), self.describe(given));
-            Some(format!("`{name}` always fails here: it needs {wanted} and gets {given}"))
+            let shown = if is_any_number { given.join(Kinds::NUMBER) } else { given };
+            let (name, needs, gets) =
+                (primitive.display_name(), self.describe(wanted), self.describe(shown));
+            let message = format!("`{name}` always fails here: it needs {needs} and gets {gets}");
+            Some(Fault { message, culprit, given, wanted })
         })
     }
 
-    fn call_fault(&self, call: &Call, facts: &CallFacts) -> Option<String> {
-        let Callee::Value(_, spread) = call.callee else { return None };
-        let Flow { ty, lambdas, has_unknown_procedure, .. } = &self.facts.flows[facts.operator];
+    fn call_fault(&self, operator: &Flow, count: usize, spread: Spread) -> Option<String> {
+        let Flow { ty, lambdas, has_unknown_procedure, .. } = operator;
         if ty.is_within(Kinds::UNASSIGNED) || *has_unknown_procedure {
             return None;
         }
@@ -135,7 +127,6 @@ impl Search<'_> {
             let given = self.describe(*ty);
             return Some(format!("this call always fails: it calls {given}, not a procedure"));
         }
-        let count = call.args.len();
         let accepts = |&lambda: &LambdaId| self.program.lambdas[lambda].clause_for(count).is_some();
         if spread != Spread::None || lambdas.iter().any(accepts) {
             return None;
