@@ -39,18 +39,27 @@
     ;; For functions that are real on all reals.
     (define-syntax on-real-or-complex
       (syntax-rules ()
-        ((_ z on-flonum on-complex)
-         (if (real? z) (on-flonum (inexact z)) (on-complex z)))))
+        ((_ z to-flonum on-flonum on-complex)
+         (if (real? z) (on-flonum (to-flonum z)) (on-complex z)))))
 
-    (define-open-coded exp (lambda (z) (on-real-or-complex z %fl-exp %complex-exp)))
-    (define-open-coded sin (lambda (z) (on-real-or-complex z %fl-sin %complex-sin)))
-    (define-open-coded cos (lambda (z) (on-real-or-complex z %fl-cos %complex-cos)))
-    (define-open-coded tan (lambda (z) (on-real-or-complex z %fl-tan %complex-tan)))
+    ;; An exact angle may be too large for a flonum.
+    (define-syntax radians
+      (syntax-rules ()
+        ((_ x) (cond ((%flonum? x) x) ((%fixnum? x) (%fixnum->flonum x)) (else (%radians x))))))
+
+    (define-open-coded exp (lambda (z) (on-real-or-complex z inexact %fl-exp %complex-exp)))
+    (define-open-coded sin (lambda (z) (on-real-or-complex z radians %fl-sin %complex-sin)))
+    (define-open-coded cos (lambda (z) (on-real-or-complex z radians %fl-cos %complex-cos)))
+    (define-open-coded tan (lambda (z) (on-real-or-complex z radians %fl-tan %complex-tan)))
 
     (define-open-coded atan
       (case-lambda
-        ((z) (on-real-or-complex z %fl-atan %complex-atan))
-        ((y x) (%fl-atan2 (inexact (%operand-of-atan y)) (inexact (%operand-of-atan x))))))
+        ((z) (on-real-or-complex z inexact %fl-atan %complex-atan))
+        ;; An exact zero for `x` has rules of its own.
+        ((y x) (if (and (or (%flonum? y) (%fixnum? y))
+                        (or (%flonum? x) (and (%fixnum? x) (not (eq? x 0)))))
+                   (%fl-atan2 (inexact y) (inexact x))
+                   (%atan2 y x)))))
 
     (define-open-coded asin
       (lambda (z) (if (and (%flonum? z) (<= (%fl-abs z) 1.0)) (%fl-asin z) (%asin z))))

@@ -162,7 +162,9 @@
     (define-rounding truncate %fl-truncate %exact-truncate)
 
     (define-open-coded numerator
-      (lambda (q) (let ((n (%exact-numerator q))) (if (%flonum? q) (%multiply n 1.0) n))))
+      (lambda (q)
+        (let ((n (%exact-numerator q)))
+          (if (%flonum? q) (%fl-copy-sign (%multiply n 1.0) q) n))))
 
     (define-open-coded denominator
       (lambda (q) (let ((d (%exact-denominator q))) (if (%flonum? q) (%multiply d 1.0) d))))

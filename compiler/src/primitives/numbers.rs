@@ -56,7 +56,7 @@ fn generic() -> Vec<Definition> {
     ];
     rows.extend(operand_checks!(NUMBER: "exact?" "inexact?" "finite?" "infinite?" "nan?"));
     rows.extend(operand_checks!(NUMBER: "real-part" "imag-part"));
-    rows.extend(operand_checks!(REAL: "atan" "rationalize"));
+    rows.extend(operand_checks!(REAL: "rationalize"));
     rows
 }
 
@@ -240,6 +240,9 @@ fn powers() -> Vec<Definition> {
         runtime("%log", &[NUMBER], INEXACT, "schc_log").shown_as("log"),
         runtime("%asin", &[NUMBER], INEXACT, "schc_asin").shown_as("asin"),
         runtime("%acos", &[NUMBER], INEXACT, "schc_acos").shown_as("acos"),
+        runtime("%atan2", &[REAL, REAL], FLONUM, "schc_atan2").shown_as("atan"),
+        // A flonum that differs from the operand by whole turns.
+        runtime("%radians", &[REAL], FLONUM, "schc_radians"),
     ]
 }
 

@@ -2,11 +2,13 @@
 
 use std::fmt;
 
-use dashu_int::ops::{DivRem, Gcd, UnsignedAbs};
+use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 /// The largest exponent of an exact decimal, so that a few characters cannot ask for gigabytes.
 pub const MAX_EXACT_EXPONENT: u32 = 100_000;
+/// The most bits in an integer: about 80 million digits. Runaway squaring gets there in seconds.
+pub const MAX_INTEGER_BITS: usize = 1 << 28;
 
 /// The value of a numeral. `Display` gives the one canonical decimal spelling of each value.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,9 +37,11 @@ pub enum NumberError {
     NoExactValue,
     /// Its exponent is past [`MAX_EXACT_EXPONENT`].
     TooLarge,
+    /// It is exact, and has a part of more than [`MAX_INTEGER_BITS`].
+    TooLong,
 }
 
-use NumberError::{NoExactValue, NotANumber, TooLarge};
+use NumberError::{NoExactValue, NotANumber, TooLarge, TooLong};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Exactness {
@@ -107,7 +111,9 @@ impl Notation {
             Exactness::Exact => exact(value),
             _ => Ok(Real::Flonum(value)),
         };
-        Ok(rectangular(part(magnitude * angle.cos())?, part(magnitude * angle.sin())?))
+        // On the real axis even an infinite number has a zero there.
+        let height = if angle == 0.0 { magnitude.signum() } else { magnitude } * angle.sin();
+        Ok(rectangular(part(magnitude * angle.cos())?, part(height)?))
     }
 
     fn real(self, text: &str) -> Result<Real, NumberError> {
@@ -120,6 +126,9 @@ impl Notation {
         } else {
             Real::Flonum(if is_nan { f64::NAN } else { f64::INFINITY })
         };
+        if magnitude.bit_length() > MAX_INTEGER_BITS {
+            return Err(TooLong);
+        }
         Ok(if text.starts_with('-') && !is_nan { magnitude.negated() } else { magnitude })
     }
 
@@ -170,10 +179,13 @@ impl Notation {
             let nearest = format!("{mantissa}e{exponent}").parse();
             return nearest.map(Real::Flonum).map_err(|_| NotANumber);
         }
-        let size = exponent_size.parse::<u32>().ok().filter(|&size| size <= MAX_EXACT_EXPONENT);
+        let numerator = self.digits(&[whole, fraction].concat())?;
+        let size = match numerator.is_zero() {
+            true => Some(0),
+            false => exponent_size.parse::<u32>().ok().filter(|&size| size <= MAX_EXACT_EXPONENT),
+        };
         let base = UBig::from(self.radix);
         let scale = base.pow(size.ok_or(TooLarge)? as usize);
-        let numerator = self.digits(&[whole, fraction].concat())?;
         let denominator = base.pow(fraction.len());
         let value = if exponent.starts_with('-') {
             ratio(numerator, denominator * scale)?
@@ -218,6 +230,15 @@ fn rectangular(real: Real, imaginary: Real) -> Number {
 impl Real {
     fn is_exact_zero(&self) -> bool {
         matches!(self, Real::Integer(integer) if integer.is_zero())
+    }
+
+    /// Of the longer part of an exact number that is not negative.
+    fn bit_length(&self) -> usize {
+        match self {
+            Real::Integer(integer) => integer.bit_len(),
+            Real::Ratio(numerator, denominator) => numerator.bit_len().max(denominator.bit_len()),
+            Real::Flonum(_) => 0,
+        }
     }
 
     fn negated(self) -> Real {
@@ -281,6 +302,7 @@ mod tests {
             .5=0.5 1.=1.0 -0.0=-0.0 #i-0=-0.0 1e2=100.0 1D-2=0.01 #e1.25e1=25/2 #e1e-3=1/1000 #x1.8=1.5
             1e999999999=+inf.0 -INF.0=-inf.0 -nan.0=+nan.0 +i=0+1i 1/2-i=1/2-1i 1e+2+1e-2i=100.0+0.01i
             2.5+0i=2.5 1+2.0i=1.0+2.0i +inf.0-inf.0i=+inf.0-inf.0i 2@0=2 1@0.0=1.0+0.0i #e1@0.0=1
+            #e0e999999999=0 +inf.0@0.0=+inf.0+0.0i
             #x1e+2i=30+2i +1e+2i=0.0+100.0i 123456789012345678901234567890=123456789012345678901234567890";
         for case in cases.split_whitespace() {
             let (text, canonical) = case.split_once('=').unwrap();

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use crate::case::folded;
 use crate::names::named_char;
-use crate::number::{MAX_EXACT_EXPONENT, Number, NumberError, parse_number};
+use crate::number::{MAX_EXACT_EXPONENT, MAX_INTEGER_BITS, Number, NumberError, parse_number};
 
 /// Characters with one of lookahead.
 pub trait Source {
@@ -124,6 +125,9 @@ impl fmt::Display for Error {
                     "the exponent of `{text:.40}` is over the limit of {MAX_EXACT_EXPONENT}"
                 )
             }
+            Error::BadNumber(text, NumberError::TooLong) => {
+                write!(out, "`{text:.40}` is over the limit of {MAX_INTEGER_BITS} bits")
+            }
             Error::UnknownSyntax(text) => write!(out, "unknown syntax `{text:.40}`"),
         }
     }
@@ -221,8 +225,7 @@ fn number_or_symbol(text: String, case: Case) -> Result<Token, Error> {
     }
     Ok(Token::Symbol(match case {
         Case::Sensitive => text,
-        // By way of upper case, so that `ß` and a final sigma fold as Unicode has them.
-        Case::Folded => text.to_uppercase().chars().flat_map(char::to_lowercase).collect(),
+        Case::Folded => folded(text.chars()).into_iter().collect(),
     }))
 }
 
@@ -289,7 +292,8 @@ fn scalar(hex: &str) -> Option<char> {
     char::from_u32(code)
 }
 
-/// The rest of a string or `|symbol|`. A bad escape is reported once the whole has been read.
+/// The rest of a string or `|symbol|`, in which any line ending is a line feed. A bad escape is
+/// reported once the whole has been read.
 fn quoted(source: &mut impl Source, close: char, unclosed: Error) -> Result<String, Error> {
     let (mut text, mut fault) = (String::new(), None);
     loop {
@@ -300,6 +304,10 @@ fn quoted(source: &mut impl Source, close: char, unclosed: Error) -> Result<Stri
                 Ok(escaped) => text.extend(escaped),
                 Err(bad) => fault = fault.or(Some(Error::BadEscape(bad))),
             },
+            Some('\r') => {
+                eat(source, '\n');
+                text.push('\n');
+            }
             Some(next) => text.push(next),
         }
     }

@@ -64,7 +64,7 @@ impl Operator {
             (Number::Real(Real::Exact(a)), Number::Real(Real::Exact(b))) => {
                 self.apply(a, b).value()
             }
-            (Number::Real(a), Number::Real(b)) => Value::flonum(self.apply(a.to_f64(), b.to_f64())),
+            (Number::Real(a), Number::Real(b)) => Value::flonum(self.on_reals(a, b)),
             _ => match (a.as_exact(), b.as_exact()) {
                 (Some(a), Some(b)) => self.apply(a, b).value(),
                 _ => self.on_inexact_complex(a, b).value(),
@@ -72,19 +72,48 @@ impl Operator {
         })
     }
 
+    /// At least one operand is inexact.
+    #[inline]
+    fn on_reals(self, a: Real, b: Real) -> f64 {
+        if !a.is_extreme() && !b.is_extreme() {
+            return self.apply(a.to_f64(), b.to_f64());
+        }
+        let is_sum = matches!(self, Operator::Add | Operator::Subtract);
+        match a.to_exact().zip(b.to_exact()) {
+            Some((a, b)) if is_sum || !(a.is_zero() || b.is_zero()) => self.apply(a, b).to_f64(),
+            _ => self.apply(a.clamped(), b.clamped()),
+        }
+    }
+
     /// A real operand gets no imaginary zero, which would spoil infinities and the sign of zero.
     fn on_inexact_complex(self, a: Number, b: Number) -> Complex<f64> {
-        let (z, w) = (a.to_inexact(), b.to_inexact());
+        let ((a_re, a_im), (b_re, b_im)) = (a.parts(), b.parts());
         let im = match (self, a, b) {
-            (Operator::Add | Operator::Subtract, _, Number::Real(_)) => z.im,
-            (Operator::Multiply | Operator::Divide, _, Number::Real(_)) => self.apply(z.im, w.re),
-            (Operator::Add, Number::Real(_), _) => w.im,
-            (Operator::Subtract, Number::Real(_), _) => -w.im,
-            (Operator::Multiply, Number::Real(_), _) => z.re * w.im,
-            _ => return self.apply(z, w),
+            (Operator::Add | Operator::Subtract, _, Number::Real(_)) => a_im.to_f64(),
+            (Operator::Add, Number::Real(_), _) => b_im.to_f64(),
+            (Operator::Subtract, Number::Real(_), _) => -b_im.to_f64(),
+            (Operator::Add | Operator::Subtract, ..) => self.on_reals(a_im, b_im),
+            (_, _, Number::Real(_)) => self.on_reals(a_im, b_re),
+            (Operator::Multiply, Number::Real(_), _) => self.on_reals(a_re, b_im),
+            _ => return self.on_entangled_parts(a, b),
         };
-        Complex { re: self.apply(z.re, w.re), im }
+        Complex { re: self.on_reals(a_re, b_re), im }
     }
+
+    /// A product or quotient in which each part depends on all those of the operands.
+    fn on_entangled_parts(self, a: Number, b: Number) -> Complex<f64> {
+        if (a.is_extreme() || b.is_extreme())
+            && let Some(a) = a.to_exact()
+            && let Some(b) = b.to_exact().filter(|b| !b.is_zero())
+        {
+            return Number::ExactComplex(self.apply(a, b)).to_inexact();
+        }
+        self.apply(a.clamped(), b.clamped())
+    }
+}
+
+pub(super) fn inexact_product(a: Real, b: f64) -> f64 {
+    Operator::Multiply.on_reals(a, Real::Inexact(b))
 }
 
 primitive! {

@@ -1,9 +1,9 @@
 //! Exact integers as endless strings of bits, in two's complement.
 
 use dashu_int::IBig;
+use schc_lexical::MAX_INTEGER_BITS;
 
 use super::Integer;
-use super::integer::BIT_LIMIT;
 use crate::primitive::{Failure, Outcome, primitive};
 use crate::value::Value;
 
@@ -39,7 +39,7 @@ primitive! {
             (Some(0), _) => number,
             (Some(small), true) => (small >> places.min(63)).into(),
             (None, true) => (number.to_big() >> places.min(length)).into(),
-            _ if length.saturating_add(places) > BIT_LIMIT => {
+            _ if length.saturating_add(places) > MAX_INTEGER_BITS => {
                 return Err(Failure::new("the result is too large", &[value, count]));
             }
             (Some(small), false) if length + places < 64 => (small << places).into(),

@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
+use super::arithmetic::inexact_product;
+use super::transcendental::angle;
 use super::{Number, Rational, Real, powers};
 use crate::primitive::primitive;
 use crate::value::{Value, View};
@@ -21,8 +23,13 @@ impl Complex<f64> {
         Some(Complex { re: re.as_flonum()?, im: im.as_flonum()? })
     }
 
-    pub fn polar(magnitude: f64, angle: f64) -> Self {
-        Complex { re: magnitude * angle.cos(), im: magnitude * angle.sin() }
+    pub(super) fn polar(magnitude: Real, angle: f64) -> Self {
+        let im = match angle == 0.0 {
+            // On the real axis even an infinite number has a zero there.
+            true => magnitude.to_f64().signum() * angle,
+            false => inexact_product(magnitude, angle.sin()),
+        };
+        Complex { re: inexact_product(magnitude, angle.cos()), im }
     }
 
     #[inline(always)]
@@ -122,7 +129,7 @@ primitive! {
         if [magnitude, angle].contains(&Value::fixnum(0)) {
             return Ok(magnitude);
         }
-        Ok(Complex::polar(Real::of(magnitude)?.to_f64(), Real::of(angle)?.to_f64()).value())
+        Ok(Complex::polar(Real::of(magnitude)?, Real::of(angle)?.radians()).value())
     }
 
     fn schc_magnitude(z) {
@@ -136,7 +143,7 @@ primitive! {
     fn schc_angle(z) {
         Ok(match Number::of(z)? {
             Number::Real(Real::Exact(x)) if !x.is_negative() => Value::fixnum(0),
-            z => Value::flonum(z.to_inexact().im.atan2(z.to_inexact().re)),
+            z => Value::flonum(angle(z.parts().1, z.parts().0)),
         })
     }
 }

@@ -6,11 +6,7 @@ use crate::value::Value;
 
 /// `operand` is the number that `part` belongs to.
 fn exact_part(part: Real, operand: Value) -> Outcome<Rational> {
-    match part {
-        Real::Exact(number) => Ok(number),
-        Real::Inexact(number) => Rational::from_f64(number)
-            .ok_or_else(|| Failure::new("not a finite number", &[operand])),
-    }
+    part.to_exact().ok_or_else(|| Failure::new("not a finite number", &[operand]))
 }
 
 fn exact(value: Value) -> Outcome<Rational> {

@@ -7,14 +7,14 @@ use std::slice;
 use dashu_int::ops::{DivRem, Gcd};
 use dashu_int::{IBig, Sign, UBig};
 use schc_abi::layout::{FIXNUM_MAX, FIXNUM_MIN, Header};
+use schc_lexical::MAX_INTEGER_BITS;
 
 use super::limbs;
 use crate::fatal;
 use crate::primitive::{Failure, Outcome};
 use crate::value::{Value, View};
 
-/// The most bits in an integer: about 80 million digits. Runaway squaring gets there in seconds.
-pub const BIT_LIMIT: usize = 1 << 28;
+const MAX_LIMBS: usize = MAX_INTEGER_BITS / 64;
 /// From this many limbs in the shorter factor, `dashu`'s algorithms repay the copying.
 const FAST_MULTIPLICATION: usize = 28;
 
@@ -74,6 +74,7 @@ impl Integer {
     }
 
     /// The integer whose limbs `fill` writes, all `length` of them. Leading ones may be zero.
+    /// Every long integer is made here, so this is what holds them to the limit.
     #[inline(always)]
     fn build(is_negative: bool, length: usize, fill: impl FnOnce(&mut [u64])) -> Integer {
         let kind = if is_negative { Header::NegativeBignum } else { Header::PositiveBignum };
@@ -82,6 +83,9 @@ impl Integer {
         let limbs = unsafe { slice::from_raw_parts_mut(body, length) };
         fill(limbs);
         let used = limbs.iter().rposition(|&limb| limb != 0).map_or(0, |last| last + 1);
+        if used > MAX_LIMBS {
+            too_large();
+        }
         // SAFETY: the object only shrinks, and the zeros left after it read as fixnums.
         unsafe { object.address().write(kind.with_length(used)) };
         match limbs[..used] {
@@ -205,6 +209,12 @@ impl Integer {
     }
 }
 
+/// Like a full heap, this is no failure that a handler could see: arithmetic is total.
+#[cold]
+fn too_large() -> ! {
+    fatal::stop("out of memory: an integer has more than 2^28 bits")
+}
+
 fn signed_sum(a: Magnitude, b: Magnitude) -> Integer {
     let (larger, smaller) =
         if limbs::compare(a.limbs(), b.limbs()).is_ge() { (&a, &b) } else { (&b, &a) };
@@ -223,9 +233,8 @@ fn product(a: Magnitude, b: Magnitude) -> Integer {
     let length = a.len() + b.len();
     if short.is_empty() {
         Integer::ZERO
-    } else if length > BIT_LIMIT / 64 + 1 {
-        // Multiplication has no failure that a handler could see.
-        fatal::stop("out of memory: an integer has more than 2^28 bits")
+    } else if length > MAX_LIMBS + 1 {
+        too_large()
     } else if short.len() < FAST_MULTIPLICATION {
         Integer::build(is_negative, length, |out| limbs::multiply(out, long, short))
     } else {

@@ -7,6 +7,7 @@ mod compare;
 mod complex;
 mod convert;
 mod division;
+mod extremes;
 mod integer;
 mod limbs;
 pub(crate) mod numeral;
@@ -94,6 +95,11 @@ impl Number {
             (Real::Exact(re), Real::Exact(im)) => Some(Complex { re, im }),
             _ => None,
         }
+    }
+
+    fn is_zero(self) -> bool {
+        let Complex { re, im } = self.clamped();
+        re == 0.0 && im == 0.0
     }
 
     fn to_inexact(self) -> Complex<f64> {

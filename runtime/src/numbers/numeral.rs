@@ -4,7 +4,7 @@ use std::io::Write;
 use std::ops::RangeInclusive;
 
 use dashu_int::UBig;
-use schc_lexical::{NumberError, parse_number};
+use schc_lexical::parse_number;
 
 use super::rational::nearest_flonum;
 use super::{Integer, Rational};
@@ -165,11 +165,7 @@ primitive! {
             if radix == 10 && let Some(number) = parse_plain(text) {
                 return Ok(number);
             }
-            match parse_number(text, radix) {
-                Ok(number) => Ok(from_parsed(number)),
-                Err(NumberError::TooLarge) => Err(Failure::new("the exponent is too large", &[string])),
-                Err(_) => Ok(Value::FALSE),
-            }
+            Ok(parse_number(text, radix).map_or(Value::FALSE, from_parsed))
         })
     }
 }

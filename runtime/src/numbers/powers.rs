@@ -1,11 +1,11 @@
 //! Square roots and powers, exact where the operands allow.
 
-use std::f64::consts::PI;
+use std::f64::consts::{LN_2, PI};
 use std::ops::Mul;
 
 use dashu_int::ops::SquareRoot;
+use schc_lexical::MAX_INTEGER_BITS;
 
-use super::integer::BIT_LIMIT;
 use super::rational::ldexp;
 use super::transcendental::{cexp, csqrt, log_of_magnitude, logarithm};
 use super::{Complex, Integer, Number, Rational, Real};
@@ -44,6 +44,19 @@ fn exact_complex_root(z: Complex<Rational>) -> Option<Complex<Rational>> {
     Some(Complex { re, im: if z.im.is_negative() { -im } else { im } })
 }
 
+/// The parts may be far apart in size, so the smaller is found from the larger: their product is
+/// half the operand's imaginary part.
+fn extreme_complex_root(z: Complex<Rational>) -> Complex<f64> {
+    let (near_one, exponent) = z.scaled();
+    let root = csqrt(near_one);
+    let larger = root.re.max(root.im.abs());
+    let (height, own) = z.im.scaled();
+    let smaller = ldexp(height / (2.0 * larger), own - exponent / 2);
+    let larger = ldexp(larger, exponent / 2);
+    let (re, im) = if z.re.is_negative() { (smaller, larger) } else { (larger, smaller) };
+    Complex { re, im: if z.im.is_negative() { -im } else { im } }
+}
+
 fn square_root(z: Number) -> Value {
     let (root, is_negative) = match z {
         Number::Real(Real::Exact(x)) => (root_of_magnitude(x), x.is_negative()),
@@ -52,6 +65,9 @@ fn square_root(z: Number) -> Value {
         _ => {
             if let Some(root) = z.as_exact().and_then(exact_complex_root) {
                 return root.value();
+            }
+            if let Some(z) = z.as_extreme() {
+                return extreme_complex_root(z).value();
             }
             // R7RS wants a root on the imaginary axis to be on its upper half.
             let Complex { re, im } = csqrt(z.to_inexact());
@@ -89,10 +105,10 @@ fn exact_power(base: Complex<Rational>, exponent: Integer) -> Option<Complex<Rat
     let count = exponent.small()?.unsigned_abs();
     let width = |part: &Integer| match part.small() {
         Some(small) => (small.abs().max(1) as f64).log2(),
-        None => part.bit_length() as f64,
+        None => log_of_magnitude(Rational::whole(*part)) / LN_2,
     };
     let bits = parts.iter().map(width).fold(0.5, f64::max);
-    if bits * count as f64 >= BIT_LIMIT as f64 {
+    if count > 1 && bits * count as f64 >= MAX_INTEGER_BITS as f64 {
         return None;
     }
     Some(if count == 0 {
@@ -106,13 +122,37 @@ fn exact_power(base: Complex<Rational>, exponent: Integer) -> Option<Complex<Rat
     })
 }
 
-fn real_power(base: Real, exponent: Real) -> Value {
-    let (x, y) = (base.to_f64(), exponent.to_f64());
-    let size = match base {
-        Real::Exact(exact) if !exact.is_zero() && !x.is_normal() => {
-            (log_of_magnitude(exact) * y).exp()
+/// The size of a power of an extreme `base`. The whole powers of two are kept apart, and exact.
+fn extreme_power(base: Rational, exponent: Rational) -> f64 {
+    let (near_one, scale) = base.scaled();
+    let twos = exponent * Rational::whole(i64::from(scale).into());
+    let whole = twos.round();
+    let fraction = (twos - Rational::whole(whole)).to_f64();
+    ldexp(near_one.powf(exponent.to_f64()) * fraction.exp2(), whole.to_f64() as i32)
+}
+
+/// The angle of a negative number's power.
+fn half_turns(count: Real) -> f64 {
+    PI * match count {
+        Real::Exact(count) => {
+            let numerator = count.numerator % (count.denominator + count.denominator);
+            Rational { numerator, ..count }.to_f64()
         }
-        _ => x.abs().powf(y),
+        Real::Inexact(count) => count % 2.0,
+    }
+}
+
+fn real_power(base: Real, exponent: Real) -> Value {
+    let (x, y) = (base.clamped(), exponent.clamped());
+    let size = if let Real::Exact(base) = base
+        && base.is_extreme()
+        // Higher powers are out of range for the clamped base too.
+        && y.abs() < 2.0
+        && let Some(exponent) = exponent.to_exact()
+    {
+        extreme_power(base, exponent)
+    } else {
+        x.abs().powf(y)
     };
     let is_odd = match exponent {
         Real::Exact(exact) => exact.as_integer().map(Integer::is_odd),
@@ -120,8 +160,21 @@ fn real_power(base: Real, exponent: Real) -> Value {
     };
     match is_odd {
         Some(true) => Value::flonum(size.copysign(x)),
-        None if x < 0.0 && !y.is_nan() => Complex::polar(size, PI * y).value(),
+        None if x < 0.0 && !y.is_nan() => {
+            Complex::polar(Real::Inexact(size), half_turns(exponent)).value()
+        }
         _ => Value::flonum(size),
+    }
+}
+
+/// `base` is inexact and `count` is not zero.
+fn whole_complex_power(base: Complex<f64>, count: i64) -> Complex<f64> {
+    let (one, power) = (Complex { re: 1.0, im: 0.0 }, by_squaring(base, count.unsigned_abs()));
+    match count {
+        1.. => power,
+        _ if power.re.is_finite() && power.im.is_finite() => one / power,
+        // Less accurate, but it cannot overflow on the way to a small result.
+        _ => by_squaring(one / base, count.unsigned_abs()),
     }
 }
 
@@ -142,14 +195,10 @@ fn power(base: Value, exponent: Value) -> Outcome {
     if let (Number::Real(x), Number::Real(y)) = (z, w) {
         return Ok(real_power(x, y));
     }
-    let (one, inexact) = (Complex { re: 1.0, im: 0.0 }, z.to_inexact());
     Ok(match exponent.as_fixnum() {
-        Some(0) => one.value(),
-        Some(count @ 1..) => by_squaring(inexact, count as u64).value(),
-        Some(count) => (one / by_squaring(inexact, count.unsigned_abs())).value(),
-        None if inexact.re == 0.0 && inexact.im == 0.0 && w.to_inexact().re > 0.0 => {
-            Value::flonum(0.0)
-        }
+        _ if w.is_zero() => Complex { re: 1.0, im: 0.0 }.value(),
+        Some(count) => whole_complex_power(z.to_inexact(), count).value(),
+        None if z.is_zero() && w.clamped().re > 0.0 => Value::flonum(0.0),
         None => cexp(w.to_inexact() * logarithm(z)).value(),
     })
 }

@@ -96,11 +96,15 @@ impl Rational {
         if self.is_negative() { -size } else { size }
     }
 
+    /// Within one of the magnitude's binary logarithm.
+    pub fn exponent(self) -> i32 {
+        self.numerator.bit_length() as i32 - self.denominator.bit_length() as i32
+    }
+
     /// The magnitude as a flonum near one, and the even power of two to scale that by. Unlike
     /// [`Rational::to_f64`], it neither overflows nor underflows.
     pub fn scaled(self) -> (f64, i32) {
-        let exponent =
-            (self.numerator.bit_length() as i32 - self.denominator.bit_length() as i32) & !1;
+        let exponent = self.exponent() & !1;
         let numerator = self.numerator.to_unsigned_big() << (-exponent).max(0) as usize;
         let denominator = self.denominator.to_unsigned_big() << exponent.max(0) as usize;
         (nearest_flonum(&numerator, &denominator), exponent)

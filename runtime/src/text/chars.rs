@@ -1,61 +1,11 @@
-//! Unicode classes and case. The standard library has the full mappings, which may give several
-//! characters; the simple mappings and the foldings follow from those, with a few exceptions.
+//! Unicode classes and case.
 
+use schc_lexical::case::{downcase, foldcase, upcase};
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
 use super::sequence::Element;
 use crate::primitive::primitive;
 use crate::value::Value;
-
-const DOTTED_CAPITAL_I: char = '\u{130}';
-const DOTLESS_I: char = '\u{131}';
-
-fn sole(mut mapping: impl ExactSizeIterator<Item = char>) -> Option<char> {
-    if mapping.len() == 1 { mapping.next() } else { None }
-}
-
-fn upcase(character: char) -> char {
-    let after = |distance| char::from_u32(character as u32 + distance);
-    match character as u32 {
-        // Greek letters with an iota below, whose full mappings spell the iota out.
-        0x1f80..=0x1f87 | 0x1f90..=0x1f97 | 0x1fa0..=0x1fa7 => after(8),
-        0x1fb3 | 0x1fc3 | 0x1ff3 => after(9),
-        _ => sole(character.to_uppercase()),
-    }
-    .unwrap_or(character)
-}
-
-fn downcase(character: char) -> char {
-    character.to_lowercase().next().unwrap_or(character)
-}
-
-/// The one script that folds to upper case.
-fn is_cherokee(character: char) -> bool {
-    matches!(character as u32, 0x13a0..=0x13fd | 0xab70..=0xabbf)
-}
-
-fn foldcase(character: char) -> char {
-    match character {
-        DOTTED_CAPITAL_I | DOTLESS_I => character,
-        _ if is_cherokee(character) => upcase(character),
-        _ => downcase(upcase(character)),
-    }
-}
-
-/// The full case folding.
-pub fn folded(characters: &[char]) -> Vec<char> {
-    let mut out = Vec::with_capacity(characters.len());
-    for &character in characters {
-        if character.is_ascii() {
-            out.push(character.to_ascii_lowercase());
-        } else if character == DOTLESS_I || is_cherokee(character) {
-            out.push(foldcase(character));
-        } else {
-            out.extend(foldcase(character).to_uppercase().flat_map(char::to_lowercase));
-        }
-    }
-    out
-}
 
 /// Unicode encodes decimal digits in unbroken runs from zero to nine.
 fn digit_value(character: char) -> Option<usize> {
@@ -101,18 +51,6 @@ primitive! {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn simple_mappings_give_one_character() {
-        assert_eq!(['ß', 'ᾀ', 'ᾳ', 'ǅ', 'ς'].map(upcase), ['ß', 'ᾈ', 'ᾼ', 'Ǆ', 'Σ']);
-        assert_eq!(['İ', 'ᾈ', 'ẞ'].map(downcase), ['i', 'ᾀ', 'ß']);
-        assert_eq!(['İ', 'ı', 'ς', 'ſ', 'ꭰ', 'ẞ'].map(foldcase), ['İ', 'ı', 'σ', 's', 'Ꭰ', 'ß']);
-    }
-
-    #[test]
-    fn full_folding_may_give_several() {
-        assert_eq!(String::from_iter(folded(&['ẞ', 'ß', 'İ', 'ı', 'ﬁ', 'ᾈ'])), "ssssi\u{307}ıfiἀι");
-    }
 
     #[test]
     fn only_decimal_digits_have_a_value() {

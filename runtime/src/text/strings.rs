@@ -1,12 +1,18 @@
 //! Strings.
 
+use schc_lexical::case;
+
 use super::sequence::{self, Element, elements};
-use super::{chars, utf8};
+use super::utf8;
 use crate::primitive::{Outcome, primitive};
 use crate::value::Value;
 
 fn converted(string: Value, convert: fn(&str) -> String) -> Outcome {
     Ok(utf8::decode(utf8::with_str(elements(string)?, convert).as_bytes()))
+}
+
+fn folded(string: Value) -> Outcome<Vec<char>> {
+    Ok(case::folded(elements(string)?.iter().copied()))
 }
 
 /// -1, 0 or 1.
@@ -68,7 +74,7 @@ primitive! {
     }
 
     fn schc_string_folded_order(a, b) {
-        Ok(order(&chars::folded(elements(a)?), &chars::folded(elements(b)?)))
+        Ok(order(&folded(a)?, &folded(b)?))
     }
 
     fn schc_string_upcase(string) {
@@ -80,6 +86,6 @@ primitive! {
     }
 
     fn schc_string_foldcase(string) {
-        Ok(Value::string(&chars::folded(elements(string)?)))
+        Ok(Value::string(&folded(string)?))
     }
 }

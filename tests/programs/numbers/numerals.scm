@@ -20,7 +20,9 @@
 
 (check-error (number->string 1 37) "number->string: not a radix from 2 to 36" 37)
 (check-error (number->string 'a) "number->string: not a number" a)
-(check-error (string->number "#e1e999999999") "string->number: the exponent is too large"
-             "#e1e999999999")
+
+;; What a string holds is never a reason to raise.
+(check (map string->number '("#e1e200000" "#e1e-999999999999" "#e0e200000" "#e1+1e200000i" "#e+inf.0"))
+       (#f #f 0 #f #f))
 
 (report)

@@ -17,6 +17,8 @@
        "(1 #t () \"a\\\"\\\\\\n\\x1;λ\" #\\a #\\space #\\x1 |a b| ||)")
 (check (shown write '(#(1 #()) #u8(1 2) (a . b) 'q)) "(#(1 #()) #u8(1 2) (a . b) (quote q))")
 (check (shown display '("a\"" #\b |c d| #("e"))) "(a\" b c d #(e))")
+(check (map parsed '("\"a\r\nb\rc\n\rd\"" "|a\r\nb|" "\"a\\\r\n b\\r\"" "#!fold-case ẞıꭰΣ" "#e0e200000"))
+       ("a\nb\nc\n\nd" |a\nb| "ab\r" ssıᎠσ 0))
 (define-record-type <point> (make-point) point?)
 (check (shown write (list (make-point) (eof-object) (open-input-string "")))
        "(#<point> #<eof> #<input port>)")

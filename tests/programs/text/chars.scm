@@ -29,6 +29,8 @@
 (check (string-map char-upcase "`az{éßж") "`AZ{ÉßЖ")
 (check (string-map char-downcase "@AZ[ÉΣ") "@az[éσ")
 (check (string-map char-foldcase "Aςſ") "aσs")
+(check (string-map char-foldcase "\x1fd3;\x1fe3;\xfb05;") "\x390;\x3b0;\xfb06;")
+(check (symbol->string '#!fold-case ẞıꭰΣ #!no-fold-case) "ssıᎠσ")
 (check (char->integer (integer->char #x10ffff)) #x10ffff)
 
 (check-error (integer->char #xd800) "integer->char: not a Unicode scalar value" #xd800)
