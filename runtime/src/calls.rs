@@ -131,6 +131,11 @@ primitive! {
         Ok(if let [alone] = items[..] { alone } else { Value::object_of(Header::Values, &items) })
     }
 
+    fn schc_is_binary(procedure) {
+        let View::Procedure(lambda) = procedure.view() else { return Ok(Value::FALSE) };
+        Ok(Value::boolean(tables::lambda_accepts(lambda, 2)))
+    }
+
     fn schc_die(message, irritants) {
         let mut items = Vec::new();
         elements(irritants, ARGUMENT_LIMIT, |_, item| items.push(item))?;

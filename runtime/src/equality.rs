@@ -1,25 +1,22 @@
-//! `equal?`, and hashes that agree with it.
+//! `equal?`.
 //!
 //! The comparison follows Adams and Dybvig, "Efficient nondestructive equality checking for trees
 //! and graphs" (2008). Long stretches of a plain walk alternate with short ones that record in a
 //! union-find structure which objects have been assumed equal. Each careful step either merges two
 //! classes or prunes the walk, so cycles end, and trees pay for few such steps.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::BuildHasher;
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
-use schc_abi::layout::{FIXNUM_BITS, Tag};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use schc_abi::layout::Tag;
 
 use crate::local::Local;
 use crate::numbers::are_same_number;
 use crate::primitive::primitive;
-use crate::text::sequence::elements;
 use crate::value::{Value, View};
 
 const QUICK_STEPS: isize = 2000;
 const CAREFUL_STEPS: isize = 16;
-/// How many values of a structure its hash looks at.
-const HASHED_VALUES: usize = 64;
 
 enum Task {
     Values(Value, Value),
@@ -131,63 +128,11 @@ fn are_equal(mut a: Value, mut b: Value, tasks: &mut Vec<Task>) -> bool {
     }
 }
 
-fn hash_string(characters: &[char], hasher: &mut FxHasher) {
-    let (groups, rest) = characters.as_chunks::<3>();
-    groups
-        .iter()
-        .for_each(|&[a, b, c]| hasher.write_u64((a as u64) << 42 | (b as u64) << 21 | c as u64));
-    rest.hash(hasher);
-}
-
-/// Hashes values in written order until `budget` runs out, which bounds the recursion too.
-fn hash_value(value: Value, hasher: &mut FxHasher, budget: &mut usize) {
-    let Some(left) = budget.checked_sub(1) else { return };
-    *budget = left;
-    let view = value.view();
-    std::mem::discriminant(&view).hash(hasher);
-    let mut hash_all = |items: &[Value]| {
-        items.iter().take(left).for_each(|&item| hash_value(item, hasher, budget));
-    };
-    match view {
-        View::Pair(a, b) | View::Ratio(a, b) | View::Complex(a, b) => hash_all(&[a, b]),
-        View::Vector(items) => hash_all(items),
-        View::Fixnum(number) => number.hash(hasher),
-        // The low bits of round numbers are all zero.
-        View::Flonum(number) if !number.is_nan() => {
-            (number.to_bits() ^ number.to_bits() >> 32).hash(hasher)
-        }
-        View::Bignum { negative, limbs } => (negative, limbs).hash(hasher),
-        View::Boolean(truth) => truth.hash(hasher),
-        View::Char(character) => character.hash(hasher),
-        // A symbol's index depends on which others the optimiser left in the program.
-        View::Symbol(index) => crate::text::symbols::name(index).hash(hasher),
-        View::String(characters) => hash_string(characters, hasher),
-        View::Bytevector(bytes) => bytes.hash(hasher),
-        _ => {}
-    }
-}
-
-/// A fixnum that is not negative.
-fn digest(write: impl FnOnce(&mut FxHasher)) -> Value {
-    let mut hasher = FxHasher::default();
-    write(&mut hasher);
-    Value::fixnum((hasher.finish() & ((1 << (FIXNUM_BITS - 1)) - 1)) as i64)
-}
-
 primitive! {
     fn schc_equal(a, b) {
         Ok(Value::boolean(TASKS.with(|tasks| {
             tasks.clear();
             are_equal(a, b, tasks)
         })))
-    }
-
-    fn schc_equal_hash(value) {
-        Ok(digest(|hasher| hash_value(value, hasher, &mut { HASHED_VALUES })))
-    }
-
-    fn schc_string_hash(string) {
-        let characters = elements(string)?;
-        Ok(digest(|hasher| hash_string(characters, hasher)))
     }
 }

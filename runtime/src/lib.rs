@@ -4,6 +4,7 @@ mod calls;
 pub mod entry;
 mod equality;
 pub mod fatal;
+mod hashing;
 pub mod heap;
 pub mod local;
 mod numbers;

@@ -66,6 +66,11 @@ pub fn lambda_name(index: u32) -> &'static str {
     text(rows(Table::LambdaNames)[index as usize])
 }
 
+/// `count` is below 32.
+pub fn lambda_accepts(index: u32, count: u32) -> bool {
+    rows::<u32>(Table::LambdaArities)[index as usize] >> count & 1 == 1
+}
+
 pub fn record_name(index: u32) -> &'static str {
     text(rows(Table::RecordNames)[index as usize])
 }

@@ -9,7 +9,8 @@
           locate insert! remove! entry? entry-key entry-value set-entry-value! entry-live?
           fold-entries)
   (begin
-    ;; `comparison` is `identity`, `content` or `custom`. Only the last calls `same?` and `hash`.
+    ;; `comparison` is `identity`, `content`, `key-and-bound` or `key-only`. Only the last two call
+    ;; `same?` and `hash`, and are named for the arguments of `hash`.
     (define-record-type hash-table
       (new-table comparison same? hash buckets size oldest newest young minor-epoch major-epoch)
       table?
@@ -83,16 +84,18 @@
     ;; The key's entry, or else a vacancy to give to `insert!`: the key's code, or #f if that
     ;; depends on its address.
     (define (locate table key)
-      (cond ((eq? (table-comparison table) 'custom) (locate-by-procedures table key))
+      (cond ((eq? (table-comparison table) 'key-and-bound)
+             (locate-by-procedures table key ((table-hash table) key custom-bound)))
+            ((eq? (table-comparison table) 'key-only)
+             (locate-by-procedures table key ((table-hash table) key)))
             ((%immediate? key)
              (search table (%identity-hash key) (entry code) (eq? key (entry-key entry))))
             ((hashed-by-address? table key) (locate-by-address table key))
             (else (search table (%equal-hash key) (entry code)
                           (and (eq? code (entry-code entry)) (equal? key (entry-key entry)))))))
 
-    (define (locate-by-procedures table key)
-      (let ((hash ((table-hash table) key custom-bound))
-            (same? (table-same? table)))
+    (define (locate-by-procedures table key hash)
+      (let ((same? (table-same? table)))
         (%check (exact-integer? hash) "hash function's result is not an exact integer")
         (search table (if (%fixnum? hash) hash (modulo hash custom-bound)) (entry code)
                 (and (eq? code (entry-code entry)) (same? key (entry-key entry))))))

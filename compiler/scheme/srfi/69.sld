@@ -2,7 +2,7 @@
 ;;; depends on an address.
 (define-library (srfi 69)
   (import (scheme base) (scheme case-lambda) (only (scheme char) string-ci=? string-foldcase)
-          (only (schc primitives) %equal-hash %string-hash %immediate?)
+          (only (schc primitives) %equal-hash %string-hash %serial-number %immediate? %binary?)
           (only (schc errors) %check %fail) (schc hash-table))
   (export make-hash-table (rename table? hash-table?) alist->hash-table
           hash-table-equivalence-function hash-table-hash-function
@@ -36,19 +36,8 @@
       (%check (string? text) "string-ci-hash: not a string")
       (%string-hash (string-foldcase text)))
 
-    ;; Objects are numbered as they are first hashed, which keeps them alive. A table made with
-    ;; `eq?` or `eqv?` never comes here.
-    (define serial-numbers #f)
-
     (define-hash-function (hash-by-identity object) "hash-by-identity: not a valid bound"
-      (cond ((or (%immediate? object) (number? object)) (%equal-hash object))
-            (else
-             (unless serial-numbers (set! serial-numbers (make-table 'identity #f #f)))
-             (let ((place (locate serial-numbers object))
-                   (next (table-size serial-numbers)))
-               (cond ((entry? place) (entry-value place))
-                     (else (insert! serial-numbers place object next)
-                           next))))))
+      (if (or (%immediate? object) (number? object)) (%equal-hash object) (%serial-number object)))
 
     (define (identity-test? same?)
       (or (eq? same? eq?) (eq? same? eqv?)))
@@ -68,7 +57,8 @@
          (%check (procedure? hash-function) "make-hash-table: not a procedure")
          (make-table (cond ((identity-test? same?) 'identity)
                            ((and (eq? same? equal?) (eq? hash-function hash)) 'content)
-                           (else 'custom))
+                           ((%binary? hash-function) 'key-and-bound)
+                           (else 'key-only))
                      same?
                      hash-function))))
 

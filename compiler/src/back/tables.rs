@@ -1,6 +1,6 @@
 //! Builds the tables that the runtime reads. Their format is in `schc_abi::tables`.
 
-use analysis::ir::{Program, SiteId};
+use analysis::ir::{Lambda, Program, SiteId};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use schc_abi::tables::{ABSENT, Extent, Summary, TABLE_COUNT, Table};
@@ -103,10 +103,16 @@ impl Tables {
         append(&mut words, Table::Symbols, symbols);
         append(&mut words, Table::LambdaNames, lambdas);
         append(&mut words, Table::RecordNames, records);
+        append(&mut words, Table::LambdaArities, program.lambdas.iter().map(accepted_counts));
         append::<0>(&mut words, Table::Text, []);
         words[2 * Table::Text as usize + 1] = self.text.len() as u32;
         words.into_iter().flat_map(u32::to_le_bytes).chain(self.text).collect()
     }
+}
+
+fn accepted_counts(lambda: &Lambda) -> [u32; 1] {
+    let counts = (0..u32::BITS as usize).filter(|&count| lambda.clause_for(count).is_some());
+    [counts.map(|count| 1 << count).sum()]
 }
 
 fn append<const WIDTH: usize>(

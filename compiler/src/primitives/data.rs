@@ -42,6 +42,8 @@ pub(super) fn rows() -> Vec<Definition> {
         behaves("vector-set!", Behaviour::VectorSet),
         inline("vector-length", &[Kinds::VECTOR], Kinds::FIXNUM, Inline::VectorLength),
         behaves("%list->values", Behaviour::ListToValues).shown_as("values"),
+        // Whether a procedure accepts two arguments.
+        runtime("%binary?", &[Kinds::PROCEDURE], Kinds::BOOLEAN, "schc_is_binary"),
         // Fixed for an immediate. For an object it holds until a collection moves it.
         inline("%identity-hash", &[ANY], Kinds::FIXNUM, Inline::IdentityHash).reads(),
         // Whether the next minor collection will move the object.

@@ -168,8 +168,10 @@ fn bytevectors() -> Vec<Definition> {
 fn equality() -> Vec<Definition> {
     let mut rows = vec![
         runtime("%equal?", &[ANY, ANY], BOOLEAN, "schc_equal").shown_as("equal?").reads(),
-        // Hashes are not negative, and do not depend on addresses.
-        runtime("%equal-hash", &[ANY], FIXNUM, "schc_equal_hash").reads(),
+        // Hashes are not negative, and do not depend on addresses. These two number the objects
+        // that they meet, so dropping a call would change later results.
+        runtime("%equal-hash", &[ANY], FIXNUM, "schc_equal_hash").writes(),
+        runtime("%serial-number", &[ANY], FIXNUM, "schc_serial_number").writes(),
         runtime("%string-hash", &[STRING], FIXNUM, "schc_string_hash")
             .shown_as("string-hash")
             .reads(),

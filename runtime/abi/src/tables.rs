@@ -25,6 +25,8 @@ pub enum Table {
     Symbols,
     LambdaNames,
     RecordNames,
+    /// For each lambda, a word in which bit `n` says that it accepts `n` arguments.
+    LambdaArities,
     /// UTF-8 bytes.
     Text,
 }

@@ -114,12 +114,16 @@ impl<const MAJOR: bool> Copier<MAJOR> {
         self.top as usize
     }
 
-    /// Where an object with a header is after the collection, if it lives.
+    /// Where an object is after the collection, if it lives.
     pub fn survivor(&self, value: Value) -> Option<Value> {
         if !self.moves(value) {
             return Some(value);
         }
-        // SAFETY: the space that was collected is still mapped.
+        // The space that was collected is still mapped.
+        if let Some((car, cdr)) = value.as_pair() {
+            return (car.0 == FORWARDED).then_some(cdr);
+        }
+        // SAFETY: as above, and any other object starts with its header or its new address.
         let first = Value(unsafe { *value.address() });
         first.is_object().then_some(first)
     }

@@ -8,6 +8,7 @@
 mod copy;
 pub mod foreign;
 mod remembered;
+pub(crate) mod serials;
 
 use schc_abi::layout::{self, Header, WORD};
 use schc_abi::machine::{IMAGE_ADDRESS, NURSERY_FULL_BIT, NURSERY_WINDOW};
@@ -212,6 +213,7 @@ impl Heap {
         copier.update_range(IMAGE_ADDRESS as usize, tables::summary().global_count as usize);
         let top = copier.finish(self.scanned);
         foreign::sweep(false, |value| copier.survivor(value));
+        serials::sweep(false, |value| copier.survivor(value));
         let survived = top - std::mem::replace(&mut self.top, top);
         if self.is_stressed {
             return;
@@ -235,6 +237,7 @@ impl Heap {
         copier.update_range(image, image_words);
         let used = std::mem::replace(&mut self.top, copier.finish(space.start)) - self.old.start;
         foreign::sweep(true, |value| copier.survivor(value));
+        serials::sweep(true, |value| copier.survivor(value));
         let live = self.top - space.start;
         if live > self.limit {
             self.exhausted();

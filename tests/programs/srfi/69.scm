@@ -24,6 +24,9 @@
                          (lambda (n bound) (modulo n 10)))
                23 14)
        (a -))
+(check (lookup (table-of '((1 . a)) = (lambda (key) (exact (round key)))) 1.0 2) (a -))
+(check (lookup (hash-table-copy (table-of '((#\a . 1)) char=? char->integer)) #\a #\b) (1 -))
+(check (lookup (table-of '((1 . a)) = (lambda (key . bound) (modulo key (car bound)))) 1) (a))
 (check (eq? (hash-table-equivalence-function (make-hash-table eqv?)) eqv?) #t)
 (check (eq? (hash-table-hash-function (make-hash-table string=? string-hash)) string-hash) #t)
 
