@@ -14,6 +14,7 @@ pub fn trials() -> Vec<Trial> {
         a_folder_gets_geometric_means,
         differing_output_fails,
         one_bad_program_does_not_stop_the_rest,
+        a_program_that_never_ends_is_given_up,
         diff_names_procedures,
         the_page_keeps_text_as_text,
         a_missing_peer_is_named,
@@ -97,6 +98,13 @@ fn one_bad_program_does_not_stop_the_rest(folder: &Folder) {
     {
         assert_contains(&outcome.stderr, part);
     }
+}
+
+fn a_program_that_never_ends_is_given_up(folder: &Folder) {
+    folder.write("p.scm", "(let forever () (forever))");
+    let message = folder.fails("compare p.scm --timeout 1", 1);
+    assert_contains(&message, "p.scm: the build with no -O did not end within 1 s; --timeout");
+    assert_contains(&folder.fails("compare p.scm --timeout 0", 2), "--timeout");
 }
 
 fn diff_names_procedures(folder: &Folder) {

@@ -70,6 +70,7 @@ Examples:
     /// Serves `compare`: runs a command and records what it cost
     #[command(hide = true)]
     Measure {
+        timeout: u32,
         report: PathBuf,
         program: PathBuf,
         #[arg(last = true)]
@@ -157,6 +158,9 @@ pub struct Compare {
     /// How many times to run each executable
     #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     pub runs: u16,
+    /// Give up on a program when one run takes longer than this
+    #[arg(long, value_name = "SECONDS", default_value_t = 600, value_parser = clap::value_parser!(u32).range(1..))]
+    pub timeout: u32,
     /// Also show how the code of the first and the last analysis differs
     #[arg(long, value_name = "FORM", num_args = 0..=1, require_equals = true, default_missing_value = "optimized")]
     pub diff: Option<DiffForm>,

@@ -18,6 +18,7 @@ pub fn compare(arguments: &Compare) -> Result<(), Failure> {
         engines: arguments.analyses.iter().map(|&name| arguments.exact.engine(name)).collect(),
         peer: arguments.peer,
         runs: arguments.runs.into(),
+        timeout_seconds: arguments.timeout,
         diff: arguments.diff,
         libraries: arguments.libraries.options(&Triple::host()),
     };

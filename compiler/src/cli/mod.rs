@@ -19,8 +19,8 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => build::run(&arguments),
         Command::Analyze(arguments) => analyze::analyze(&arguments),
         Command::Compare(arguments) => compare::compare(&arguments),
-        Command::Measure { report, program, arguments } => {
-            crate::compare::serve_measurement(&report, &program, &arguments)
+        Command::Measure { timeout, report, program, arguments } => {
+            crate::compare::serve_measurement(timeout, &report, &program, &arguments)
         }
     };
     match result {

@@ -33,12 +33,14 @@ pub struct Behaviour {
 /// What `schc measure` hands back: the wait status, then the fields of a [`Cost`].
 type Report = (i32, f64, f64, u64);
 
+/// Gives nothing if the run was stopped for taking too long.
 pub fn run(
     executable: &Executable,
     input: Option<&Path>,
     statistics: Option<&Path>,
+    timeout_seconds: u32,
     scratch: &Path,
-) -> Result<(Behaviour, Cost), Failure> {
+) -> Result<Option<(Behaviour, Cost)>, Failure> {
     let [report, stdout, stderr] = ["report", "stdout", "stderr"].map(|name| scratch.join(name));
     let create = |path| File::create(path).map_err(Failure::cannot("write", path));
     let read = |path| fs::read(path).map_err(Failure::cannot("read", path));
@@ -48,7 +50,8 @@ pub fn run(
     };
     let schc = Path::new("/proc/self/exe");
     let mut command = Command::new(schc);
-    command.arg0("schc").arg("measure").args([&report, &executable.program]);
+    command.arg0("schc").arg("measure").arg(timeout_seconds.to_string());
+    command.args([&report, &executable.program]);
     command.arg("--").args(&executable.arguments);
     command.stdin(stdin).stdout(create(&stdout)?).stderr(create(&stderr)?);
     command.env_remove("SCHC_STATS").envs(statistics.map(|path| ("SCHC_STATS", path)));
@@ -58,26 +61,43 @@ pub fn run(
     let (status, seconds, cpu_seconds, peak_bytes): Report =
         serde_json::from_slice(&read(&report)?).map_err(Failure::internal)?;
     let status = ExitStatus::from_raw(status);
+    if status.signal() == Some(libc::SIGALRM) {
+        return Ok(None);
+    }
     let behaviour = Behaviour { status, stdout: read(&stdout)?, stderr: read(&stderr)? };
-    Ok((behaviour, Cost { seconds, cpu_seconds, peak_bytes }))
+    Ok(Some((behaviour, Cost { seconds, cpu_seconds, peak_bytes })))
 }
 
 /// The other side of [`run`].
 pub fn serve_measurement(
+    timeout_seconds: u32,
     report: &Path,
     program: &Path,
     arguments: &[OsString],
 ) -> Result<(), Failure> {
-    let measured = spawn_and_wait(Command::new(program).args(arguments));
+    let measured = spawn_and_wait(Command::new(program).args(arguments), timeout_seconds);
     let measured = measured.map_err(Failure::cannot("run", program))?;
     fs::write(report, serde_json::json!(measured).to_string())
         .map_err(Failure::cannot("write", report))
 }
 
-fn spawn_and_wait(command: &mut Command) -> io::Result<Report> {
-    // A hook makes this a real `fork`, whose child is charged for none of this executable's code.
-    // SAFETY: the hook does nothing.
-    unsafe { command.pre_exec(|| Ok(())) };
+/// Has this process killed after `seconds`. The alarm outlasts `exec`, and schc too if that is killed.
+fn set_deadline(seconds: u32) -> io::Result<()> {
+    // SAFETY: the set is initialised before it is read, and the other calls have no preconditions.
+    unsafe {
+        let mut alarm: libc::sigset_t = std::mem::zeroed();
+        libc::sigaddset(&mut alarm, libc::SIGALRM);
+        libc::sigprocmask(libc::SIG_UNBLOCK, &alarm, std::ptr::null_mut());
+        libc::signal(libc::SIGALRM, libc::SIG_DFL);
+        libc::alarm(seconds);
+    }
+    Ok(())
+}
+
+fn spawn_and_wait(command: &mut Command, timeout_seconds: u32) -> io::Result<Report> {
+    // A hook also makes this a real `fork`, whose child is charged for none of this executable's code.
+    // SAFETY: the hook only makes calls that are safe between `fork` and `exec`.
+    unsafe { command.pre_exec(move || set_deadline(timeout_seconds)) };
     let start = Instant::now();
     let child = command.spawn()?.id() as libc::pid_t;
     let mut status = 0;

@@ -55,6 +55,8 @@ pub struct Plan {
     pub engines: Vec<Engine>,
     pub peer: Option<Peer>,
     pub runs: usize,
+    /// For each run.
+    pub timeout_seconds: u32,
     pub diff: Option<DiffForm>,
     pub libraries: front::Options,
 }
@@ -250,8 +252,14 @@ impl Trial<'_> {
         executable: &Executable,
         statistics: Option<&Path>,
     ) -> Result<Cost, Failure> {
-        let (behaviour, cost) =
-            measure::run(executable, self.input.as_deref(), statistics, self.scratch)?;
+        let (input, timeout) = (self.input.as_deref(), self.plan.timeout_seconds);
+        let Some((behaviour, cost)) =
+            measure::run(executable, input, statistics, timeout, self.scratch)?
+        else {
+            return Err(Failure::Other(format!(
+                "the build with {contestant} did not end within {timeout} s; --timeout sets that"
+            )));
+        };
         if let Some(fault) = behaviour.fault() {
             return Err(Failure::Other(format!("the build with {contestant} {fault}")));
         }
