@@ -4,7 +4,7 @@ use schc_abi::layout::{Tag, WORD};
 use schc_abi::machine::IMAGE_ADDRESS;
 
 use crate::stack::{self, Record, stubs};
-use crate::{fatal, heap, tables};
+use crate::{fatal, heap, ports, settings, tables};
 
 /// The closure that starts `offset` words into the image.
 pub(crate) fn static_closure(offset: u32) -> u64 {
@@ -19,13 +19,31 @@ pub extern "C" fn start() -> ! {
         // SAFETY: ignoring these turns them into errors of the write that raised them.
         unsafe { libc::signal(signal, libc::SIG_IGN) };
     }
-    heap::initialise();
-    let bottom = (stack::initialise() as *mut Record).wrapping_sub(1);
+    #[cfg(target_arch = "x86_64")]
+    check_processor();
+    let memory = settings::available_memory();
+    heap::initialise(memory);
+    let bottom = (stack::initialise(memory) as *mut Record).wrapping_sub(1);
+    ports::signals::install();
     // SAFETY: the record is the top of the new stack. Returning through it ends the program.
     unsafe {
         let return_address = stubs::underflow as *const () as u64;
         bottom.write(Record { caller: std::ptr::null_mut(), return_address });
         stubs::enter(static_closure(tables::summary().main), 0, 0, 0, 0, bottom)
+    }
+}
+
+/// The runtime runs on any x86-64 processor, but compiled code needs the level `x86-64-v2`.
+#[cfg(target_arch = "x86_64")]
+fn check_processor() {
+    const FEATURE_BITS: [(u32, &str); 6] =
+        [(0, "SSE3"), (9, "SSSE3"), (13, "CX16"), (19, "SSE4.1"), (20, "SSE4.2"), (23, "POPCNT")];
+    // A virtual machine traps each `cpuid`, and `is_x86_feature_detected!` would run several.
+    let present = std::arch::x86_64::__cpuid(1).ecx;
+    if let Some((_, name)) = FEATURE_BITS.iter().find(|(bit, _)| present >> bit & 1 == 0) {
+        fatal::stop(&format!(
+            "this program needs an x86-64-v2 processor, and this one lacks {name}"
+        ));
     }
 }
 

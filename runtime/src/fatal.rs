@@ -16,9 +16,9 @@ pub(crate) const MESSAGE_LIMIT: usize = 4000;
 const IRRITANT_LIMIT: usize = 400;
 const BACKTRACE_LINES: usize = 10;
 
-/// Flushes every port and ends the program.
+/// Closes every port and ends the program.
 pub fn exit(status: i32) -> ! {
-    ports::flush_all();
+    let status = if close_ports() { status } else { ERROR_STATUS };
     if let Some(path) = settings::statistics_file() {
         let heap::Statistics { allocated_bytes, collections, major_collections } =
             heap::statistics();
@@ -35,6 +35,15 @@ pub fn exit(status: i32) -> ! {
     unsafe { libc::_exit(status) }
 }
 
+/// Returns whether all output arrived, and says so if not.
+fn close_ports() -> bool {
+    ports::close_all().inspect_err(|error| complain_of(&ports::lost_output(error))).is_ok()
+}
+
+fn complain_of(message: &str) {
+    ["error: ", message, "\n"].into_iter().for_each(complain);
+}
+
 fn complain(text: &str) {
     // SAFETY: the pointer and length are the string's. A failure has nowhere to be reported.
     unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };
@@ -42,8 +51,8 @@ fn complain(text: &str) {
 
 /// Ends the program for a reason that no handler can see. It allocates nothing.
 pub fn stop(message: &str) -> ! {
-    ports::flush_all();
-    ["error: ", message, "\n"].into_iter().for_each(complain);
+    close_ports();
+    complain_of(message);
     // SAFETY: `_exit` has no preconditions.
     unsafe { libc::_exit(ERROR_STATUS) }
 }
@@ -83,7 +92,7 @@ pub(crate) fn report(failure: &Failure, site: u32, record: *mut Record) -> ! {
     if let more @ 1.. = frames.count() {
         let _ = writeln!(text, "  ... and {more} more");
     }
-    ports::flush_all();
+    close_ports();
     complain(&text);
     exit(ERROR_STATUS)
 }

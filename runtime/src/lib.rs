@@ -1,6 +1,7 @@
 //! The runtime that schc links into every program. Internal to schc: any release may change it.
 
 mod calls;
+mod cgroup;
 pub mod entry;
 mod equality;
 pub mod fatal;

@@ -22,4 +22,8 @@ impl<T> Local<T> {
     pub fn with_if_free<R>(&self, action: impl FnOnce(&mut T) -> R) -> Option<R> {
         self.0.try_borrow_mut().ok().map(|mut value| action(&mut value))
     }
+
+    pub fn as_ptr(&self) -> *mut T {
+        self.0.as_ptr()
+    }
 }

@@ -3,17 +3,16 @@
 use std::env;
 use std::ffi::OsStr;
 use std::hash::{BuildHasher, RandomState};
-use std::os::unix::ffi::OsStrExt;
 use std::time::{Instant, SystemTime, UNIX_EPOCH};
 
 use crate::fatal;
 use crate::local::Local;
 use crate::primitive::primitive;
-use crate::text::{sequence, utf8};
+use crate::text::{os_string, sequence};
 use crate::value::Value;
 
 fn string(text: &OsStr) -> Value {
-    utf8::decode(text.as_bytes())
+    Value::string(&os_string::decode(text))
 }
 
 primitive! {
@@ -38,7 +37,7 @@ primitive! {
     }
 
     fn schc_environment_variable(name) {
-        let value = utf8::with_str(sequence::elements(name)?, |name| env::var_os(name));
+        let value = env::var_os(os_string::encode(sequence::elements(name)?));
         Ok(value.map_or(Value::FALSE, |value| string(&value)))
     }
 

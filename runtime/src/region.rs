@@ -1,6 +1,6 @@
 //! Ranges of virtual memory. Pages cost nothing until they are touched.
 
-use std::ptr;
+use std::ops::Range;
 
 /// The size of a huge page, and a multiple of every page size.
 pub const GRAIN: usize = 2 << 20;
@@ -21,24 +21,36 @@ impl Region {
         Region { start, end, seams: Vec::new() }
     }
 
+    /// `size` bytes at `wish` if that is free, and otherwise where the kernel chooses.
+    fn map(size: usize, wish: usize) -> Option<Region> {
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+        let access = libc::PROT_READ | libc::PROT_WRITE;
+        // SAFETY: a new anonymous mapping, which replaces none.
+        let start = unsafe { libc::mmap(wish as *mut _, size, access, flags, -1, 0) };
+        (start != libc::MAP_FAILED).then(|| Region::owning(start as usize, start as usize + size))
+    }
+
     /// At least `size` bytes at a multiple of `alignment`, itself a multiple of [`GRAIN`].
     pub fn reserve(size: usize, alignment: usize) -> Option<Region> {
         let size = size.checked_next_multiple_of(GRAIN)?;
-        let padded = size.checked_add(alignment)?;
-        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-        // SAFETY: a new anonymous mapping, at an address of the kernel's choice.
-        let mapped = unsafe {
-            libc::mmap(ptr::null_mut(), padded, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0)
-        };
-        if mapped == libc::MAP_FAILED {
-            return None;
-        }
-        let mapped = mapped as usize;
-        let start = mapped.next_multiple_of(alignment);
-        drop(Region::owning(mapped, start));
-        let mut region = Region::owning(start, mapped + padded);
+        let mut region = Region::map(size.checked_add(alignment)?, 0)?;
+        region.skip(region.start.next_multiple_of(alignment) - region.start);
         region.truncate(size);
         Some(region)
+    }
+
+    /// The `part` of an aligned window of addresses, without ever mapping the rest of it. The window
+    /// is far from where the kernel puts other mappings.
+    pub fn reserve_apart(window: usize, part: Range<usize>) -> Option<Region> {
+        let usual = Region::map(GRAIN, 0)?.start;
+        let wish = (usual / 2).next_multiple_of(window) + part.start;
+        Region::map(part.len(), wish).filter(|region| region.start == wish)
+    }
+
+    /// Gives back the first `size` bytes.
+    fn skip(&mut self, size: usize) {
+        drop(Region::owning(self.start, self.start + size));
+        self.start += size;
     }
 
     /// Gives back all but the first `size` bytes, rounded up.

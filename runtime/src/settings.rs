@@ -1,19 +1,23 @@
 //! What the environment can set when a program starts.
 
-use crate::fatal;
+use std::path::Path;
+
+use schc_abi::machine::State;
+
+use crate::{cgroup, fatal};
 
 pub const HEAP_LIMIT: &str = "SCHC_HEAP_LIMIT";
 pub const STACK_LIMIT: &str = "SCHC_STACK_LIMIT";
 const MIB: usize = 1 << 20;
 
-/// The most live data that the heap may hold, in bytes.
-pub fn heap_limit() -> usize {
+/// The most live data that the heap may hold, in bytes, given the [`available_memory`].
+pub fn heap_limit(memory: usize) -> usize {
     // A collection needs room for the old space, garbage included, and for a copy of what lives.
-    size(HEAP_LIMIT).unwrap_or_else(|| (memory() / 4).min(address_space() / 4))
+    size(HEAP_LIMIT).unwrap_or(memory / 4)
 }
 
-pub fn stack_limit() -> usize {
-    size(STACK_LIMIT).unwrap_or_else(|| (1024 * MIB).min(memory() / 4).min(address_space() / 4))
+pub fn stack_limit(memory: usize) -> usize {
+    size(STACK_LIMIT).unwrap_or((memory / 4).min(1024 * MIB))
 }
 
 /// Whether to collect at very short intervals, to test the compiler's root maps.
@@ -55,20 +59,26 @@ fn parse_size(text: &str) -> Option<usize> {
         .filter(|&bytes| bytes > 0 && bytes < 1 << 46)
 }
 
-/// The machine's memory, or the container's share of it.
-fn memory() -> usize {
+/// How many bytes the heap and the stack have to share.
+pub fn available_memory() -> usize {
     // SAFETY: `sysconf` has no preconditions.
     let physical =
         unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) * libc::sysconf(libc::_SC_PAGESIZE) };
-    let share = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok();
-    share.and_then(|text| text.trim().parse().ok()).unwrap_or(usize::MAX).min(physical as usize)
+    let share = cgroup::memory_limit(Path::new("/")).unwrap_or(usize::MAX);
+    (physical as usize).min(share).min(mappable()).max(8 * MIB)
 }
 
-fn address_space() -> usize {
-    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-    // SAFETY: the pointer is to a live `rlimit`.
-    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
-    limit.rlim_cur as usize
+/// What `ulimit -v` and `ulimit -d` leave. They count pages that are never touched too.
+fn mappable() -> usize {
+    /// The shared state, and an allowance for code, the C library and the runtime's own buffers.
+    const TAKEN: usize = size_of::<State>() + 16 * MIB;
+    let [address_space, data] = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        // SAFETY: the pointer is to a live `rlimit`.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur as usize
+    });
+    address_space.min(data).saturating_sub(TAKEN)
 }
 
 #[cfg(test)]

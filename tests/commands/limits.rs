@@ -21,7 +21,8 @@ pub fn trials() -> Vec<Trial> {
         too_many_arguments_are_an_error,
         a_huge_integer_is_refused,
         procedures_may_have_the_names_of_c_functions,
-        a_program_ends_quietly_when_its_reader_does,
+        programs_run_under_small_resource_limits,
+        small_resource_limits_are_reached_with_a_message,
     ]
 }
 
@@ -174,9 +175,33 @@ fn procedures_may_have_the_names_of_c_functions(folder: &Folder) {
     prints(folder, &source, "3.0");
 }
 
-fn a_program_ends_quietly_when_its_reader_does(folder: &Folder) {
-    let script = "./program | head -c 3; echo \" ${PIPESTATUS[0]}\"";
-    for outcome in outcomes(folder, "(let again () (display \"yes\") (again))", script) {
-        assert_eq!((&*outcome.stdout, &*outcome.stderr), ("yes 0\n", ""));
+const SMALL_LIMITS: [&str; 3] = ["ulimit -d 1048576;", "ulimit -d 131072;", "ulimit -v 131072;"];
+
+/// It has old data, old garbage, large objects and a deep stack, and one primitive that allocates
+/// more than a small nursery's overflow area holds.
+fn programs_run_under_small_resource_limits(folder: &Folder) {
+    let source = "(define (count-up n) (if (= n 0) '() (cons n (count-up (- n 1)))))
+                  (define kept (count-up 100000))
+                  (define text (string-append \"(\" (make-string 600000 #\\space) \")\"))
+                  (do ((i 1 (+ i 2))) ((> i 600000)) (string-set! text i #\\1))
+                  (print (length (read (open-input-string text))))
+                  (define (churn rounds sum)
+                    (if (= rounds 0)
+                        sum
+                        (let ((vector (make-vector 500000 (count-up 100000))))
+                          (churn (- rounds 1) (+ sum (length (vector-ref vector rounds)))))))
+                  (print (churn 40 0))
+                  (print (apply + kept))";
+    let script = SMALL_LIMITS.map(|limit| format!("({limit} ./program)")).join(" && ");
+    for outcome in outcomes(folder, source, &script) {
+        assert_eq!(success(outcome), "300000\n4000000\n5000050000\n".repeat(SMALL_LIMITS.len()));
     }
+}
+
+fn small_resource_limits_are_reached_with_a_message(folder: &Folder) {
+    let recursion = "(define (down n) (cons n (down (+ n 1)))) (display (length (down 0)))";
+    stops(folder, recursion, "ulimit -v 131072;", "stack overflow");
+    let growth =
+        "(let grow ((items '(0))) (if (< (car items) 0) (display items) (grow (cons 1 items))))";
+    stops(folder, growth, "ulimit -d 131072;", "out of memory");
 }

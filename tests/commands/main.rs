@@ -7,6 +7,8 @@ mod compare;
 mod debugger;
 mod limits;
 mod optimised;
+mod signals;
+mod system;
 mod warnings;
 
 use std::fs;
@@ -26,6 +28,8 @@ fn main() -> ExitCode {
         debugger::trials,
         limits::trials,
         optimised::trials,
+        signals::trials,
+        system::trials,
         warnings::trials,
     ];
     schc_tests::main(|| areas.into_iter().flat_map(|trials| trials()).collect())

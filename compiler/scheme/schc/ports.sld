@@ -2,6 +2,7 @@
 (define-library (schc ports)
   (import (schc syntax) (schc primitives) (schc control) (schc ranges))
   (export current-input-port current-output-port current-error-port
+          open-input-file open-binary-input-file open-output-file open-binary-output-file
           call-with-port call-with-input-file call-with-output-file
           with-input-from-file with-output-to-file eof-object
           read read-char peek-char char-ready? read-line read-string
@@ -23,6 +24,17 @@
              (results (procedure port)))
         (close-port port)
         results))
+
+    ;; If descriptors have run out, unreachable ports are collected between the two steps.
+    (define-syntax define-opener
+      (syntax-rules ()
+        ((_ name open)
+         (define-open-coded name (lambda (file) (%make-room-for-file) (open file))))))
+
+    (define-opener open-input-file %open-input-file)
+    (define-opener open-binary-input-file %open-binary-input-file)
+    (define-opener open-output-file %open-output-file)
+    (define-opener open-binary-output-file %open-binary-output-file)
 
     (define-open-coded call-with-input-file
       (lambda (name procedure) (call-with-port (open-input-file name) procedure)))

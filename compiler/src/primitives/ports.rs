@@ -61,10 +61,11 @@ fn ports() -> Vec<Definition> {
 fn files() -> Vec<Definition> {
     let open = |binding, symbol| action(binding, &[STRING], PORT, symbol);
     vec![
-        open("open-input-file", "schc_open_input_file"),
-        open("open-binary-input-file", "schc_open_binary_input_file"),
-        open("open-output-file", "schc_open_output_file"),
-        open("open-binary-output-file", "schc_open_binary_output_file"),
+        runtime("%make-room-for-file", &[], UNSPECIFIED, "schc_make_room_for_file").writes(),
+        open("%open-input-file", "schc_open_input_file"),
+        open("%open-binary-input-file", "schc_open_binary_input_file"),
+        open("%open-output-file", "schc_open_output_file"),
+        open("%open-binary-output-file", "schc_open_binary_output_file"),
         runtime("file-exists?", &[STRING], BOOLEAN, "schc_file_exists").writes(),
         action("delete-file", &[STRING], UNSPECIFIED, "schc_delete_file"),
     ]

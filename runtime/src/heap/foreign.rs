@@ -27,10 +27,7 @@ pub(crate) fn wrap(object: Port) -> Value {
     let owned = Box::new(object);
     let value = Value::object_of(Header::Foreign, &[&raw const *owned]);
     REGISTRY.with(|registry| registry.live.push((value, owned)));
-    let skipped = super::charge(WEIGHT);
-    super::HEAP.with(|heap| {
-        heap.statistics.allocated_bytes = heap.statistics.allocated_bytes.wrapping_sub(skipped);
-    });
+    super::hasten_collection(WEIGHT);
     value
 }
 

@@ -10,6 +10,9 @@ pub mod foreign;
 mod remembered;
 pub(crate) mod serials;
 
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
 use schc_abi::layout::{self, Header, WORD};
 use schc_abi::machine::{IMAGE_ADDRESS, NURSERY_FULL_BIT, NURSERY_WINDOW};
 
@@ -29,6 +32,7 @@ const FULL: usize = NURSERY_FULL_BIT as usize;
 const WINDOW: usize = NURSERY_WINDOW as usize;
 /// The nursery starts small enough to stay in cache, and grows while much of it survives.
 const LEAST_NURSERY: usize = 4 * MIB;
+const LARGEST_NURSERY: usize = FULL / 2;
 const STRESSED_NURSERY: usize = 256;
 /// Larger objects are born old, so that no minor collection copies them.
 const LARGE_OBJECT: usize = MIB / 2;
@@ -36,8 +40,10 @@ const LARGE_OBJECT: usize = MIB / 2;
 const LEAST_GROWTH: usize = 16 * MIB;
 
 struct Heap {
-    window: Region,
+    /// Where the nursery's window starts. Only the nursery and its overflow area need be mapped.
+    window: usize,
     nursery_size: usize,
+    largest_nursery: usize,
     old: Region,
     /// The end of the objects in the old space.
     top: usize,
@@ -49,6 +55,7 @@ struct Heap {
     overflow: Vec<Region>,
     overflow_top: usize,
     limit: usize,
+    is_major_requested: bool,
     is_stressed: bool,
     statistics: Statistics,
 }
@@ -61,8 +68,9 @@ pub(crate) struct Statistics {
 }
 
 static HEAP: Local<Heap> = Local::new(Heap {
-    window: Region::EMPTY,
-    nursery_size: LEAST_NURSERY,
+    window: 0,
+    nursery_size: 0,
+    largest_nursery: 0,
     old: Region::EMPTY,
     top: 0,
     scanned: 0,
@@ -70,33 +78,53 @@ static HEAP: Local<Heap> = Local::new(Heap {
     overflow: Vec::new(),
     overflow_top: 0,
     limit: 0,
+    is_major_requested: false,
     is_stressed: false,
     statistics: Statistics { allocated_bytes: 0, collections: 0, major_collections: 0 },
 });
 
-pub(crate) fn initialise() {
-    let (limit, is_stressed) = (settings::heap_limit(), settings::is_stressed());
+/// Rust code allocates no young object from this address on. The other half of the overflow area is
+/// left to compiled code, which allocates without looking.
+static LAST_YOUNG: AtomicUsize = AtomicUsize::new(0);
+
+/// `memory` is how many bytes the heap and the stack have to share.
+pub(crate) fn initialise(memory: usize) {
+    let (limit, is_stressed) = (settings::heap_limit(memory), settings::is_stressed());
+    let largest_nursery = (memory / 32 / GRAIN * GRAIN).clamp(GRAIN, LARGEST_NURSERY);
+    let window = map_window(largest_nursery);
+    LAST_YOUNG.store(window + FULL + largest_nursery, Relaxed);
     HEAP.with(|heap| {
         (heap.limit, heap.is_stressed) = (limit, is_stressed);
+        (heap.window, heap.largest_nursery) = (window, largest_nursery);
+        heap.nursery_size = if is_stressed { STRESSED_NURSERY } else { heap.least_nursery() };
         heap.threshold = heap.next_threshold(0);
-        heap.window = Region::reserve(WINDOW, WINDOW).unwrap_or_else(|| fatal::out_of_memory());
-        heap.window.prefer_huge_pages(FULL);
         heap.old = heap.reserve(heap.threshold);
         (heap.top, heap.scanned) = (heap.old.start, heap.old.start);
-        if is_stressed {
-            heap.nursery_size = STRESSED_NURSERY;
-        }
         state().allocation = heap.nursery_start() as u64;
     });
     remembered::initialise();
+}
+
+/// Maps a nursery and an overflow area of twice its size for good, and returns their window's start.
+fn map_window(nursery: usize) -> usize {
+    let whole = || Region::reserve(WINDOW, WINDOW);
+    let region = if nursery == LARGEST_NURSERY {
+        whole()
+    } else {
+        Region::reserve_apart(WINDOW, FULL - nursery..FULL + 2 * nursery).or_else(whole)
+    };
+    let region = region.unwrap_or_else(|| fatal::out_of_memory());
+    let window = region.start / WINDOW * WINDOW;
+    region.prefer_huge_pages(region.end - (window + FULL));
+    std::mem::forget(region);
+    window
 }
 
 /// Uninitialised words that the caller must turn into one object before the next collection.
 #[inline(always)]
 pub fn allocate(words: usize) -> *mut u64 {
     let object = state().allocation as usize;
-    // Half of the overflow area is left to compiled code, which allocates without looking.
-    if words < LARGE_OBJECT / WORD && object % WINDOW < FULL + FULL / 2 {
+    if words < LARGE_OBJECT / WORD && object < LAST_YOUNG.load(Relaxed) {
         state().allocation += (words * WORD) as u64;
         return object as *mut u64;
     }
@@ -113,6 +141,20 @@ fn charge(bytes: usize) -> usize {
     let skipped = bytes.min(FULL.saturating_sub(state().allocation as usize % WINDOW));
     state().allocation += skipped as u64;
     skipped
+}
+
+/// Like [`charge`], without counting the bytes as allocated.
+fn hasten_collection(bytes: usize) {
+    let skipped = charge(bytes);
+    HEAP.with(|heap| {
+        heap.statistics.allocated_bytes = heap.statistics.allocated_bytes.wrapping_sub(skipped);
+    });
+}
+
+/// Has the next poll collect the whole heap. Code polls before each primitive that may allocate.
+pub(crate) fn request_major_collection() {
+    hasten_collection(FULL);
+    HEAP.with(|heap| heap.is_major_requested = true);
 }
 
 fn is_young(value: Value) -> bool {
@@ -139,7 +181,8 @@ pub(crate) fn collect(record: *mut Record) {
         let is_forced = heap.is_stressed
             && heap.statistics.collections.isqrt().pow(2) == heap.statistics.collections
             && wanted < MIB;
-        if is_due || is_forced || !heap.overflow.is_empty() {
+        let is_requested = std::mem::take(&mut heap.is_major_requested);
+        if is_due || is_forced || is_requested || !heap.overflow.is_empty() {
             heap.collect_all(record, wanted);
         } else {
             heap.collect_young(record);
@@ -157,7 +200,11 @@ pub(crate) fn collect(record: *mut Record) {
 
 impl Heap {
     fn nursery_start(&self) -> usize {
-        self.window.start + FULL - self.nursery_size
+        self.window + FULL - self.nursery_size
+    }
+
+    fn least_nursery(&self) -> usize {
+        LEAST_NURSERY.min(self.largest_nursery)
     }
 
     fn nursery_used(&self) -> usize {
@@ -169,12 +216,17 @@ impl Heap {
     }
 
     fn next_threshold(&self, live: usize) -> usize {
-        let growth = (live + live / 2).max(LEAST_GROWTH) + 2 * self.nursery_size;
+        let growth =
+            (live + live / 2).max(LEAST_GROWTH.min(self.limit / 2)) + 2 * self.nursery_size;
         (live + growth).min(self.limit + self.limit / 4)
     }
 
     fn reserve(&self, size: usize) -> Region {
         let region = Region::reserve(size + WORD, GRAIN).unwrap_or_else(|| fatal::out_of_memory());
+        // An old object in the window would pass for a young one.
+        if region.start < self.window + WINDOW && self.window < region.end {
+            fatal::out_of_memory();
+        }
         region.prefer_huge_pages(0);
         region
     }
@@ -198,7 +250,7 @@ impl Heap {
             if self.overflow_bytes() > self.limit {
                 self.exhausted();
             }
-            let region = self.reserve(bytes.max(8 * MIB));
+            let region = self.reserve(bytes.max((8 * MIB).min(self.limit / 8)));
             self.overflow_top = region.start;
             self.overflow.push(region);
         }
@@ -207,7 +259,7 @@ impl Heap {
     }
 
     fn collect_young(&mut self, record: *mut Record) {
-        let mut copier = Copier::<false>::new(self.window.start, WINDOW, self.top);
+        let mut copier = Copier::<false>::new(self.window, WINDOW, self.top);
         stack::visit_recent_roots(record, |slot| copier.update(slot));
         remembered::drain(|slot| copier.update(slot));
         copier.update_range(IMAGE_ADDRESS as usize, tables::summary().global_count as usize);
@@ -220,9 +272,9 @@ impl Heap {
         }
         // A longer wait gives objects time to die; a shorter one keeps the nursery in cache.
         if survived > self.nursery_size / 16 {
-            self.nursery_size = (self.nursery_size * 2).min(FULL / 2);
+            self.nursery_size = (self.nursery_size * 2).min(self.largest_nursery);
         } else if survived < self.nursery_size / 256 {
-            self.nursery_size = (self.nursery_size / 2).max(LEAST_NURSERY);
+            self.nursery_size = (self.nursery_size / 2).max(self.least_nursery());
         }
     }
 

@@ -3,13 +3,15 @@
 use std::fs::{self, File};
 use std::io::{self, IsTerminal};
 use std::mem::ManuallyDrop;
-use std::os::fd::{AsRawFd, FromRawFd, RawFd};
+use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, RawFd};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 
 use super::output::Buffering;
 use super::{Content, Input, Output, Port, file_failure};
+use crate::heap;
 use crate::primitive::{Outcome, primitive};
-use crate::text::{sequence, utf8};
+use crate::text::{os_string, sequence};
 use crate::value::Value;
 
 /// An open file.
@@ -39,38 +41,64 @@ impl Device {
         }
     }
 
+    pub fn descriptor(&self) -> RawFd {
+        self.file().as_raw_fd()
+    }
+
+    pub fn is_standard(&self) -> bool {
+        matches!(self, Device::Standard(_))
+    }
+
+    /// A signal handler may ask this.
+    pub fn is_regular_file(&self) -> bool {
+        // SAFETY: zero is a value of `stat`, and the pointer is to it.
+        unsafe {
+            let mut status: libc::stat = std::mem::zeroed();
+            libc::fstat(self.descriptor(), &mut status);
+            status.st_mode & libc::S_IFMT == libc::S_IFREG
+        }
+    }
+
     /// Whether one of the `poll` events happens within `milliseconds`; -1 waits for ever.
     pub fn awaits(&self, events: i16, milliseconds: i32) -> bool {
-        let mut request = libc::pollfd { fd: self.file().as_raw_fd(), events, revents: 0 };
+        let mut request = libc::pollfd { fd: self.descriptor(), events, revents: 0 };
         // SAFETY: the pointer is to the one request.
         unsafe { libc::poll(&mut request, 1, milliseconds) > 0 }
     }
 
     /// Reads or writes, and waits even if the parent process left the descriptor non-blocking.
+    /// Gives no count if the caller must try again.
     pub fn transfer(
         &self,
         events: i16,
-        mut attempt: impl FnMut(&File) -> io::Result<usize>,
-    ) -> io::Result<usize> {
-        loop {
-            match attempt(self.file()) {
-                Err(error)
-                    if matches!(
-                        error.kind(),
-                        io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock
-                    ) =>
-                {
-                    self.awaits(events, -1);
-                }
-                result => return result,
+        attempt: impl FnOnce(&File) -> io::Result<usize>,
+    ) -> io::Result<Option<usize>> {
+        match attempt(self.file()) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(None),
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                self.awaits(events, -1);
+                Ok(None)
             }
+            result => result.map(Some),
         }
+    }
+
+    /// Some file systems report a failed write only now, which dropping a file would ignore.
+    pub fn close(self) -> io::Result<()> {
+        let Device::Opened(file) = self else { return Ok(()) };
+        // SAFETY: the descriptor was the file's own, and is not used again.
+        if unsafe { libc::close(file.into_raw_fd()) } == 0 {
+            return Ok(());
+        }
+        // Linux has released the descriptor even then.
+        let error = io::Error::last_os_error();
+        if error.kind() == io::ErrorKind::Interrupted { Ok(()) } else { Err(error) }
     }
 }
 
 fn with_path<T>(name: Value, action: impl FnOnce(&Path) -> io::Result<T>) -> Outcome<T> {
-    let result = utf8::with_str(sequence::elements(name)?, |text| action(Path::new(text)));
-    result.map_err(|error| file_failure(error, &[name]))
+    let path = os_string::encode(sequence::elements(name)?);
+    action(Path::new(&path)).map_err(|error| file_failure(error, &[name]))
 }
 
 /// Ports that are dead but not yet collected hold descriptors, so take all that the system allows.
@@ -87,27 +115,22 @@ fn raise_descriptor_limit() {
     }
 }
 
-fn open(name: Value, attempt: fn(&Path) -> io::Result<File>) -> Outcome<Device> {
-    with_path(name, |path| match attempt(path) {
-        Err(error) if error.raw_os_error() == Some(libc::EMFILE) => {
-            raise_descriptor_limit();
-            attempt(path)
-        }
-        result => result,
-    })
-    .map(Device::Opened)
+/// Whether this process, or the whole system, can open no more files.
+fn is_out_of_descriptors() -> bool {
+    let probe = File::options().read(true).custom_flags(libc::O_PATH).open("/");
+    probe.is_err_and(|error| matches!(error.raw_os_error(), Some(libc::EMFILE | libc::ENFILE)))
 }
 
 fn open_input(name: Value, content: Content) -> Outcome {
-    let device = open(name, |path| {
+    let file = with_path(name, |path| {
         let file = File::open(path)?;
         if file.metadata()?.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { Ok(file) }
     })?;
-    Ok(Port::for_input(content, Input::from_device(device)))
+    Ok(Port::for_input(content, Input::from_device(Device::Opened(file))))
 }
 
 fn open_output(name: Value, content: Content) -> Outcome {
-    Ok(output_port(open(name, |path| File::create(path))?, content))
+    Ok(output_port(Device::Opened(with_path(name, |path| File::create(path))?), content))
 }
 
 fn output_port(device: Device, content: Content) -> Value {
@@ -127,6 +150,17 @@ primitive! {
     fn schc_standard_error() {
         let output = Output::to_device(Device::standard(libc::STDERR_FILENO), Buffering::None);
         Ok(Port::for_output(Content::Either, output))
+    }
+
+    /// Comes just before a file is opened, because a collection can only start between primitives.
+    fn schc_make_room_for_file() {
+        if is_out_of_descriptors() {
+            raise_descriptor_limit();
+            if is_out_of_descriptors() {
+                heap::request_major_collection();
+            }
+        }
+        Ok(Value::UNSPECIFIED)
     }
 
     fn schc_open_input_file(name) {

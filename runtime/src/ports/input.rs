@@ -1,11 +1,11 @@
 //! The buffer of an input port.
 
-use std::io::Read;
+use std::io::{self, Read};
 
 use schc_lexical::Case;
 
 use super::files::Device;
-use super::{file_failure, output, write_failure};
+use super::{file_failure, registry};
 use crate::primitive::Outcome;
 use crate::text::utf8;
 
@@ -21,6 +21,8 @@ pub struct Input {
     device: Option<Device>,
     /// The device reported its end, and no read has passed that on yet. A terminal reports it once.
     has_ended: bool,
+    /// A line ended at a carriage return that was the last byte so far. A line feed belongs to it.
+    skips_line_feed: bool,
     pub(super) is_open: bool,
     pub case: Case,
 }
@@ -34,6 +36,7 @@ impl Input {
             end,
             device: None,
             has_ended: false,
+            skips_line_feed: false,
             is_open: true,
             case: Case::Sensitive,
         }
@@ -43,8 +46,9 @@ impl Input {
         Input { device: Some(device), ..Input::from_bytes(Vec::new()) }
     }
 
-    pub(super) fn close(&mut self) {
-        *self = Input { is_open: false, ..Input::from_bytes(Vec::new()) };
+    pub(super) fn close(&mut self) -> io::Result<()> {
+        let closed = Input { is_open: false, ..Input::from_bytes(Vec::new()) };
+        std::mem::replace(self, closed).device.map_or(Ok(()), Device::close)
     }
 
     /// What can be had without asking the device.
@@ -59,15 +63,15 @@ impl Input {
         self.start += count.min(self.end - self.start);
     }
 
-    /// Adds to the unread bytes. Returns false at the end of the input.
+    /// Asks the device once, which may add no unread bytes. Returns false at the end of the input.
     #[cold]
     pub(super) fn fill(&mut self) -> Outcome<bool> {
         let Some(device) = self.device.as_ref().filter(|_| !self.has_ended) else {
             return Ok(false);
         };
-        if matches!(device, Device::Standard(_)) {
+        if device.is_standard() {
             // Whoever is to answer must first see the question.
-            output::flush_standard().map_err(write_failure)?;
+            registry::flush_standard_output()?;
         }
         if self.start > 0 {
             self.buffer.copy_within(self.start..self.end, 0);
@@ -78,9 +82,14 @@ impl Input {
         }
         let free = &mut self.buffer[self.end..];
         let count = device.transfer(libc::POLLIN, |mut file| file.read(free));
-        let count = count.map_err(|error| file_failure(error, &[]))?;
+        let Some(count) = count.map_err(|error| file_failure(error, &[]))? else {
+            return Ok(true);
+        };
         self.end += count;
         self.has_ended = count == 0;
+        if std::mem::take(&mut self.skips_line_feed) && self.unread().starts_with(b"\n") {
+            self.consume(1);
+        }
         Ok(count > 0)
     }
 
@@ -163,11 +172,16 @@ impl Input {
                 break;
             }
         }
-        let ending = match self.unread().get(length).copied() {
-            None if length == 0 => return Ok(self.take_end()),
-            None => 0,
-            Some(b'\r') if self.peek_bytes(length + 2)?.ends_with(b"\r\n") => 2,
-            Some(_) => 1,
+        let ending = match self.unread()[length..] {
+            [] if length == 0 => return Ok(self.take_end()),
+            [] => 0,
+            [b'\r', b'\n', ..] => 2,
+            // To wait for the next byte would hang a dialogue.
+            [b'\r'] => {
+                self.skips_line_feed = true;
+                1
+            }
+            _ => 1,
         };
         let line = convert(&self.unread()[..length]);
         self.consume(length + ending);

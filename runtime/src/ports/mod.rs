@@ -4,6 +4,8 @@ mod files;
 mod input;
 mod output;
 mod reading;
+mod registry;
+pub mod signals;
 mod writing;
 
 use std::cell::{RefCell, RefMut};
@@ -11,9 +13,11 @@ use std::io;
 use std::rc::Rc;
 
 pub(crate) use input::Input;
-use output::Output;
-pub use output::flush_all;
+use output::{Output, WriteError};
+pub use registry::close_all;
+use signals::Hold;
 
+use crate::fatal;
 use crate::heap::foreign;
 use crate::primitive::{Failure, FailureKind, Outcome, primitive};
 use crate::value::Value;
@@ -68,11 +72,29 @@ impl Port {
     }
 
     fn close(&self) -> Outcome {
+        let _hold = Hold::new();
         match &self.channel {
-            Channel::Input(input) => input.borrow_mut().close(),
-            Channel::Output(output) => output.borrow_mut().close().map_err(write_failure)?,
+            Channel::Input(input) => {
+                input.borrow_mut().close().map_err(|error| file_failure(error, &[]))?
+            }
+            Channel::Output(output) => output.borrow_mut().close()?,
         }
         Ok(Value::UNSPECIFIED)
+    }
+}
+
+impl Drop for Port {
+    fn drop(&mut self) {
+        if let Channel::Output(output) = &self.channel
+            && output.borrow().owns_file()
+        {
+            let _hold = Hold::new();
+            let closed = output.borrow_mut().close();
+            // No operation is there to fail.
+            if let Err(WriteError::System(error)) = closed {
+                fatal::stop(&lost_output(&error));
+            }
+        }
     }
 }
 
@@ -89,14 +111,19 @@ fn input<'a>(port: Value, wanted: Content) -> Outcome<RefMut<'a, Input>> {
     }
 }
 
-/// The state of an open output port that carries `wanted`.
+/// Applies `action` to the state of an open output port that carries `wanted`.
 #[inline(always)]
-fn output<'a>(port: Value, wanted: Content) -> Outcome<RefMut<'a, Output>> {
+fn with_output(
+    port: Value,
+    wanted: Content,
+    action: impl FnOnce(&mut Output) -> Outcome,
+) -> Outcome {
     match port.as_foreign() {
         Some(Port { content, channel: Channel::Output(output) })
             if content.allows(wanted) && output.borrow().is_open() =>
         {
-            Ok(output.borrow_mut())
+            let _hold = Hold::new();
+            action(&mut output.borrow_mut())
         }
         _ => Err(unsuitable(port, wanted, "output")),
     }
@@ -124,13 +151,9 @@ fn file_failure(error: io::Error, irritants: &[Value]) -> Box<Failure> {
     Failure::of_kind(FailureKind::File, reason(&error), irritants)
 }
 
-#[cold]
-fn write_failure(error: io::Error) -> Box<Failure> {
-    if error.kind() == io::ErrorKind::BrokenPipe {
-        // The reader has seen all that it wanted.
-        crate::fatal::exit(0);
-    }
-    file_failure(error, &[])
+/// The message for a write that failed when the port was closed for the program.
+pub fn lost_output(error: &io::Error) -> String {
+    format!("cannot write the output: {}", reason(error))
 }
 
 /// What stands between `#<` and `>` when a port is written.

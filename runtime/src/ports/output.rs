@@ -2,13 +2,13 @@
 
 use std::cell::RefCell;
 use std::io::{self, Write};
-use std::rc::{Rc, Weak};
+use std::rc::Rc;
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::files::Device;
-use super::{reason, write_failure};
+use super::{file_failure, registry, signals};
 use crate::fatal;
-use crate::local::Local;
-use crate::primitive::Outcome;
+use crate::primitive::{Failure, Outcome};
 use crate::value::Value;
 
 const BLOCK: usize = 32 << 10;
@@ -28,6 +28,7 @@ enum Sink {
     ClosedDevice,
 }
 
+/// Change one that has a device only under a [`signals::Hold`], or by [`Output::try_push`].
 pub struct Output {
     pub buffer: Vec<u8>,
     /// A buffer shorter than this needs no attention.
@@ -35,10 +36,22 @@ pub struct Output {
     sink: Sink,
 }
 
-/// Standard output and standard error, which stay whether or not the program still names them.
-static STANDARD: Local<Vec<Rc<RefCell<Output>>>> = Local::new(Vec::new());
-/// Every port that has a device, oldest first.
-static DEVICES: Local<Vec<Weak<RefCell<Output>>>> = Local::new(Vec::new());
+/// Why output did not reach its device.
+pub enum WriteError {
+    /// Standard output is a pipe, and its reader has seen all that it wanted.
+    ReaderIsDone,
+    System(io::Error),
+}
+
+impl From<WriteError> for Box<Failure> {
+    #[cold]
+    fn from(error: WriteError) -> Box<Failure> {
+        match error {
+            WriteError::ReaderIsDone => fatal::exit(0),
+            WriteError::System(error) => file_failure(error, &[]),
+        }
+    }
+}
 
 impl Output {
     pub fn to_memory() -> Rc<RefCell<Output>> {
@@ -50,26 +63,30 @@ impl Output {
     }
 
     pub fn to_device(device: Device, buffering: Buffering) -> Rc<RefCell<Output>> {
-        let is_standard = matches!(device, Device::Standard(_));
         let threshold = if buffering == Buffering::Blocks { BLOCK } else { 0 };
         let sink = Sink::Device(device, buffering);
         let output = Rc::new(RefCell::new(Output { buffer: Vec::new(), threshold, sink }));
-        if is_standard {
-            STANDARD.with(|standard| standard.push(output.clone()));
-        }
-        DEVICES.with(|all| {
-            if all.len() == all.capacity() {
-                all.retain(|output| output.strong_count() > 0);
-                all.reserve(all.len());
-            }
-            all.push(Rc::downgrade(&output));
-        });
+        registry::add(&output);
         output
     }
 
     #[inline(always)]
     pub fn is_open(&self) -> bool {
         !matches!(self.sink, Sink::ClosedMemory | Sink::ClosedDevice)
+    }
+
+    pub fn is_standard_output(&self) -> bool {
+        matches!(&self.sink, Sink::Device(device, _) if device.descriptor() == libc::STDOUT_FILENO
+            && device.is_standard())
+    }
+
+    /// Whether there is a descriptor that only closing the port gives back.
+    pub fn owns_file(&self) -> bool {
+        matches!(&self.sink, Sink::Device(device, _) if !device.is_standard())
+    }
+
+    pub fn is_regular_file(&self) -> bool {
+        matches!(&self.sink, Sink::Device(device, _) if device.is_regular_file())
     }
 
     /// All that was written, if the port has no device.
@@ -83,7 +100,13 @@ impl Output {
         let length = self.buffer.len();
         let has_room = length < self.threshold && length < self.buffer.capacity();
         if has_room {
-            self.buffer.push(byte);
+            // SAFETY: the byte is within the capacity, and is written before it is counted. The
+            // fence keeps that order, so a signal handler finds a whole buffer at any moment.
+            unsafe {
+                self.buffer.as_mut_ptr().add(length).write(byte);
+                compiler_fence(Ordering::Release);
+                self.buffer.set_len(length + 1);
+            }
         }
         has_room
     }
@@ -91,11 +114,10 @@ impl Output {
     /// Called between the pieces of a long write, to bound the buffer.
     #[inline(always)]
     pub fn flush_if_full(&mut self) -> Outcome<()> {
-        if self.buffer.len() < self.threshold.max(BLOCK) {
-            Ok(())
-        } else {
-            self.flush().map_err(write_failure)
+        if self.buffer.len() >= self.threshold.max(BLOCK) {
+            self.flush()?;
         }
+        Ok(())
     }
 
     /// Called at the end of each write.
@@ -109,80 +131,68 @@ impl Output {
                 _ => true,
             };
         if is_due {
-            self.flush().map_err(write_failure)?;
+            self.flush()?;
         }
         Ok(Value::UNSPECIFIED)
     }
 
-    /// After a failure the buffer is empty too, so each failure is reported once.
+    /// After a failure the buffer is empty too, so each failure is reported once. When a signal
+    /// waits, what is not yet sent stays in the buffer for it.
     #[cold]
-    pub fn flush(&mut self) -> io::Result<()> {
+    pub fn flush(&mut self) -> Result<(), WriteError> {
         let Sink::Device(device, buffering) = &self.sink else { return Ok(()) };
-        let mut rest = &self.buffer[..];
         // Standard error must not overtake standard output.
-        let mut result = if *buffering == Buffering::None && !rest.is_empty() {
-            flush_standard()
-        } else {
-            Ok(())
-        };
-        while result.is_ok() && !rest.is_empty() {
-            match device.transfer(libc::POLLOUT, |mut file| file.write(rest)) {
-                Ok(0) => result = Err(io::ErrorKind::WriteZero.into()),
-                Ok(count) => rest = &rest[count..],
-                Err(error) => result = Err(error),
-            }
+        if *buffering == Buffering::None && !self.buffer.is_empty() {
+            registry::flush_standard_output().inspect_err(|_| self.buffer.clear())?;
         }
-        self.buffer.clear();
-        result
+        let result = send(device, &self.buffer, signals::is_waiting);
+        self.buffer.drain(..*result.as_ref().unwrap_or(&self.buffer.len()));
+        result.map(drop).map_err(|error| match error.kind() {
+            io::ErrorKind::BrokenPipe if self.is_standard_output() => WriteError::ReaderIsDone,
+            _ => WriteError::System(error),
+        })
+    }
+
+    /// For a signal handler: it changes nothing, and has nowhere to report a failure.
+    pub fn send_remainder(&self) {
+        if let Sink::Device(device, _) = &self.sink {
+            let _ = send(device, &self.buffer, || false);
+        }
     }
 
     /// A port without a device keeps what was written.
-    pub fn close(&mut self) -> io::Result<()> {
-        let result = self.flush();
-        self.sink =
-            if self.accumulated().is_some() { Sink::ClosedMemory } else { Sink::ClosedDevice };
+    pub fn close(&mut self) -> Result<(), WriteError> {
+        let result = self.close_sink();
         self.threshold = 0;
         self.buffer.shrink_to_fit();
         result
     }
 
-    /// For when no operation is there to fail.
-    fn flush_or_stop(&mut self) {
-        match self.flush() {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                fatal::stop(&format!("cannot write the output: {}", reason(&error)))
-            }
-            _ => {}
+    /// The part of closing that leaves memory alone, as the way out of the program must.
+    pub fn close_sink(&mut self) -> Result<(), WriteError> {
+        let flushed = self.flush();
+        if signals::is_waiting() {
+            // The signal still needs the device.
+            return Ok(());
+        }
+        let closed =
+            if self.accumulated().is_some() { Sink::ClosedMemory } else { Sink::ClosedDevice };
+        match std::mem::replace(&mut self.sink, closed) {
+            Sink::Device(device, _) => flushed.and(device.close().map_err(WriteError::System)),
+            _ => flushed,
         }
     }
 }
 
-impl Drop for Output {
-    fn drop(&mut self) {
-        self.flush_or_stop();
-    }
-}
-
-/// Skips a port that is in use.
-pub fn flush_standard() -> io::Result<()> {
-    let all = STANDARD.with_if_free(|all| {
-        all.iter()
-            .filter_map(|output| output.try_borrow_mut().ok())
-            .try_for_each(|mut output| output.flush())
-    });
-    all.unwrap_or(Ok(()))
-}
-
-/// Flushes every port, on the way out of the program. A failure ends it with a message.
-pub fn flush_all() {
-    // By index and outside the borrow, because a failure comes back here for the other ports.
-    let nth = |index| DEVICES.with_if_free(|all| all.get(index).map(Weak::upgrade)).flatten();
-    for output in (0..).map_while(nth).flatten() {
-        match output.try_borrow_mut() {
-            Ok(mut output) => output.flush_or_stop(),
-            // SAFETY: memory ran out in the middle of a write, which is never resumed. A vector
-            // that failed to grow is unchanged.
-            Err(_) => drop(unsafe { &mut *output.as_ptr() }.flush()),
+/// Writes `bytes` until `should_stop`, and returns how many of them went.
+fn send(device: &Device, bytes: &[u8], should_stop: fn() -> bool) -> io::Result<usize> {
+    let mut sent = 0;
+    while sent < bytes.len() && !should_stop() {
+        match device.transfer(libc::POLLOUT, |mut file| file.write(&bytes[sent..]))? {
+            Some(0) => return Err(io::ErrorKind::WriteZero.into()),
+            Some(count) => sent += count,
+            None => {}
         }
     }
+    Ok(sent)
 }

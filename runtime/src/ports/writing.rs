@@ -1,6 +1,6 @@
 //! The primitives on output ports.
 
-use super::{Channel, Content, Output, Port, output, write_failure};
+use super::{Channel, Content, Output, Port, signals, with_output};
 use crate::primitive::{Failure, Outcome, deliver, primitive};
 use crate::text::sequence::{self, Element};
 use crate::text::utf8;
@@ -16,9 +16,10 @@ fn try_push(port: Value, wanted: Content, byte: u8) -> bool {
 
 #[inline(always)]
 fn write(port: Value, wanted: Content, append: impl FnOnce(&mut Vec<u8>)) -> Outcome {
-    let mut output = output(port, wanted)?;
-    append(&mut output.buffer);
-    output.finish()
+    with_output(port, wanted, |output| {
+        append(&mut output.buffer);
+        output.finish()
+    })
 }
 
 /// Out of line and in the C convention, so that the primitive jumps here and needs no frame.
@@ -31,14 +32,15 @@ extern "C" fn write_any_char(character: Value, port: Value) -> Value {
 }
 
 fn print(value: Value, port: Value, style: Style) -> Outcome {
-    let mut output = output(port, Content::Text)?;
-    if !write_atom(&mut output.buffer, value, style) {
-        let mut printer = Printer::new(value, style);
-        while printer.step(&mut output.buffer) {
-            output.flush_if_full()?;
+    with_output(port, Content::Text, |output| {
+        if !write_atom(&mut output.buffer, value, style) {
+            let mut printer = Printer::new(value, style);
+            while printer.step(&mut output.buffer) && !signals::is_waiting() {
+                output.flush_if_full()?;
+            }
         }
-    }
-    output.finish()
+        output.finish()
+    })
 }
 
 fn accumulated(port: Value, wanted: Content, convert: fn(&[u8]) -> Value) -> Option<Value> {
@@ -108,7 +110,9 @@ primitive! {
     }
 
     fn schc_flush_output_port(port) {
-        output(port, Content::Either)?.flush().map_err(write_failure)?;
-        Ok(Value::UNSPECIFIED)
+        with_output(port, Content::Either, |output| {
+            output.flush()?;
+            Ok(Value::UNSPECIFIED)
+        })
     }
 }

@@ -37,9 +37,9 @@ pub(crate) struct Record {
 /// The start of the stack of return addresses that watermarks replaced.
 static WATERMARKS: Local<*mut u64> = Local::new(std::ptr::null_mut());
 
-/// Maps the stack and returns its top.
-pub(crate) fn initialise() -> usize {
-    let limit = settings::stack_limit().next_multiple_of(GRAIN);
+/// Maps the stack and returns its top. `memory` is how many bytes it shares with the heap.
+pub(crate) fn initialise(memory: usize) -> usize {
+    let limit = settings::stack_limit(memory).next_multiple_of(GRAIN);
     let reserve = |size| Region::reserve(size, GRAIN).unwrap_or_else(|| fatal::out_of_memory());
     let (stack, watermarks) = (reserve(limit + GRAIN), reserve(limit / FRAMES_PER_WATERMARK));
     stack.prefer_huge_pages(GRAIN);

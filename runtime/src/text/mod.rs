@@ -3,6 +3,7 @@
 mod bytevectors;
 mod chars;
 mod labels;
+pub(crate) mod os_string;
 pub(crate) mod read;
 pub(crate) mod sequence;
 mod strings;
