@@ -22,7 +22,7 @@ pub enum FailureKind {
 pub struct Failure {
     pub kind: FailureKind,
     pub message: Cow<'static, str>,
-    /// Operands of the primitive, or fresh plain data: the analysis assumes nothing else.
+    /// What the analysis's `Blame` allows: operands, elements of a list operand, or fresh plain data.
     pub irritants: Vec<Value>,
 }
 

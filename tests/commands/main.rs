@@ -5,6 +5,7 @@ mod build;
 mod check_flow;
 mod compare;
 mod debugger;
+mod irritants;
 mod limits;
 mod optimised;
 mod signals;
@@ -26,6 +27,7 @@ fn main() -> ExitCode {
         check_flow::trials,
         compare::trials,
         debugger::trials,
+        irritants::trials,
         limits::trials,
         optimised::trials,
         signals::trials,

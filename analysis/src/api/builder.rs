@@ -218,8 +218,9 @@ impl Builder {
     }
 
     /// Has a failed primitive or call invoke `handler`, instead of ending the program. It gets an
-    /// integer, a message and a list of the operands at fault. It must have no free variables, and
-    /// must not return.
+    /// integer, a message and a list of the operands at fault. A primitive that is opaque and not
+    /// total may also put elements of its list operands there. The handler must have no free
+    /// variables, and must not return.
     pub fn on_failure(&mut self, handler: Lambda) {
         self.on_failure = Some(handler.id);
     }

@@ -258,7 +258,7 @@ impl<'a> Machine<'a> {
         };
         let lambda = &self.program.lambdas[lambda];
         let Some(clause) = lambda.clause_for(args.len()) else {
-            return self.fail("call", &[operator]);
+            return self.fail("call", &[]);
         };
         let Some(&Some(code)) = entry.get(clause) else {
             return undefined("a call through a closure finds no code");

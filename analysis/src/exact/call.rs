@@ -53,6 +53,9 @@ impl Cesk<'_> {
             Callee::Value(atom, _) => self.evaluate(&world, &activation, atom),
             Callee::Direct(_) => SetId::EMPTY,
         };
+        let blamed: Vec<(SetId, Blame)> = (call.blamed())
+            .map(|(atom, blame)| (self.evaluate(&world, &activation, atom), blame))
+            .collect();
         let found = self.findings.call(context, place);
         found.operator = self.domain.join(found.operator, operator);
         let is_step = (place.step as usize) < self.code(context).blocks[place.block].steps.len();
@@ -67,10 +70,15 @@ impl Cesk<'_> {
                 let history = self.tick(&world, caller, code);
                 self.enter(World { history, ..world }, caller, code, args);
             }
-            Callee::Value(_, spread) => self.call_value(&world, caller, operator, args, spread),
+            Callee::Value(_, spread) => {
+                if self.call_value(&world, caller, operator, args, spread) {
+                    self.fail(&world, &blamed);
+                }
+            }
         }
     }
 
+    /// Enters each procedure that `operator` can be, and says whether the call can fail.
     fn call_value(
         &mut self,
         world: &World,
@@ -78,7 +86,7 @@ impl Cesk<'_> {
         operator: SetId,
         args: Vec<SetId>,
         spread: Spread,
-    ) {
+    ) -> bool {
         let procedures = self.domain.procedures_in(operator);
         let most_required = procedures.iter().map(|&id| self.most_required(id)).max().unwrap_or(0);
         let ways = self.spread(world, &args, spread, most_required);
@@ -96,9 +104,7 @@ impl Cesk<'_> {
             let passed = self.domain.join_all(&passed);
             self.transfer(world.clone(), caller, |this, world| this.leaving(world, passed));
         }
-        if can_fail {
-            self.fail(world, &[&[operator], &args[..], &passed[..]].concat());
-        }
+        can_fail
     }
 
     fn most_required(&self, procedure: ProcedureId) -> usize {
@@ -196,10 +202,16 @@ impl Cesk<'_> {
     }
 
     /// Calls the failure handler, if there is one, for an operation on `operands`.
-    pub(super) fn fail(&mut self, world: &World, operands: &[SetId]) {
+    pub(super) fn fail(&mut self, world: &World, operands: &[(SetId, Blame)]) {
         let Some(handler) = self.program.on_failure else { return };
         let mut world = world.clone();
-        let irritants = [operands, &[self.domain.data(Origin::PlainData, Kinds::DATUM)]].concat();
+        let mut irritants = vec![self.domain.data(Origin::PlainData, Kinds::DATUM)];
+        for &(operand, blame) in operands {
+            irritants.push(self.domain.filter(operand, blame.part_of(Type::ANY)));
+            if blame == Blame::ItselfOrElement {
+                irritants.push(self.elements(&world, operand));
+            }
+        }
         let irritants = self.list(&mut world, Origin::Irritants, &irritants, true);
         let [kind, message, no_irritants] =
             [Kinds::FIXNUM, Kinds::STRING, Kinds::NULL].map(|kinds| self.domain.any(kinds));

@@ -45,7 +45,10 @@ impl Cesk<'_> {
             args.push(self.domain.filter(operand, primitive.param(index)));
         }
         if can_fail {
-            self.fail(world, operands);
+            let blamed = operands.iter().enumerate();
+            let blamed: Vec<_> =
+                blamed.map(|(index, &set)| (set, primitive.blame(index))).collect();
+            self.fail(world, &blamed);
         }
         if args.contains(&SetId::EMPTY) {
             return SetId::EMPTY;

@@ -14,6 +14,7 @@
 //!
 //! This module is shared with the schc compiler and is not part of the stable interface.
 
+mod blame;
 mod build;
 mod code;
 mod constant;
@@ -24,6 +25,7 @@ pub mod text;
 mod types;
 mod verify;
 
+pub use blame::Blame;
 pub use build::Builder;
 pub use code::*;
 pub use constant::*;

@@ -214,17 +214,8 @@ impl Engine<'_> {
             let (car, cdr) = (self.get(list, pair, 0, reader), self.get(list, pair, 1, reader));
             let is_cyclic = cdr != NOTHING && self.values.join(list, cdr) == list;
             if is_cyclic || fixed.len() == LIST_PREFIX {
-                loop {
-                    let cdr = self.get(list, pair, 1, reader);
-                    let tails = self.values.join(list, cdr);
-                    if std::mem::replace(&mut list, tails) == tails {
-                        break;
-                    }
-                }
-                ways.push(Arguments {
-                    fixed,
-                    more: Some(self.get(list, pair, 0, reader)).filter(|&more| more != NOTHING),
-                });
+                let more = Some(self.any_element(list, reader)).filter(|&more| more != NOTHING);
+                ways.push(Arguments { fixed, more });
                 break;
             }
             if self.values.ty(list).overlaps(Kinds::NULL) {
@@ -234,6 +225,18 @@ impl Engine<'_> {
             list = if car == NOTHING { NOTHING } else { cdr };
         }
         ways
+    }
+
+    /// What a list in `list` can hold, at any place.
+    pub(super) fn any_element(&mut self, mut list: Value, reader: Reader) -> Value {
+        let pair = Class::Data(Layout::Pair);
+        loop {
+            let cdr = self.get(list, pair, 1, reader);
+            let tails = self.values.join(list, cdr);
+            if std::mem::replace(&mut list, tails) == tails {
+                return self.get(list, pair, 0, reader);
+            }
+        }
     }
 
     /// The sequences of values that `value` can be.

@@ -309,12 +309,13 @@ impl<'a> Engine<'a> {
             }
             Callee::Value(atom, spread) => {
                 made.operator = self.atom(frame, atom);
+                for (operand, blame) in call.blamed() {
+                    let operand = self.atom(frame, operand);
+                    self.blame(operand, blame, frame.reader());
+                }
                 self.check(frame, atom, Kinds::PROCEDURE.into());
                 let ways = match fixed.split_last().filter(|_| spread != Spread::None) {
-                    Some((&last, fixed)) => {
-                        self.blame(last);
-                        self.spread(fixed, last, spread, frame.reader())
-                    }
+                    Some((&last, fixed)) => self.spread(fixed, last, spread, frame.reader()),
                     None => vec![Arguments { fixed, more: None }],
                 };
                 ways.iter().fold(NOTHING, |all, arguments| {

@@ -4,17 +4,24 @@ use smallvec::SmallVec;
 
 use super::Engine;
 use super::evaluate::Frame;
-use super::heap::Origin;
+use super::heap::{Origin, Reader};
 use super::values::{Class, NOTHING, Value};
 use crate::ir::*;
 use crate::rewrite::fold::fold;
 
 impl Engine<'_> {
-    /// Notes that `value` may be an irritant, which the program's handler can get at.
-    pub(super) fn blame(&mut self, value: Value) {
-        if let Some(irritants) = self.outside.irritants {
-            self.write(irritants, value);
-        }
+    /// Adds what a failure can make of `operand` to the irritants, if the program has a handler.
+    pub(super) fn blame(&mut self, operand: Value, blame: Blame, reader: Reader) {
+        let Some(irritants) = self.outside.irritants else { return };
+        let blamed = match blame {
+            Blame::Unless(passing) => self.values.filter(operand, passing, false),
+            Blame::Itself => operand,
+            Blame::ItselfOrElement => {
+                let elements = self.any_element(operand, reader);
+                self.values.join(operand, elements)
+            }
+        };
+        self.write(irritants, blamed);
     }
 
     /// Narrows an operand to the part that passes its check, and returns that part.
@@ -22,10 +29,6 @@ impl Engine<'_> {
         let value = self.atom(frame, atom);
         if self.values.ty(value).is_within(ty) {
             return value;
-        }
-        if self.outside.irritants.is_some() {
-            let failing = self.values.filter(value, ty, false);
-            self.blame(failing);
         }
         let passing = self.values.filter(value, ty, true);
         self.narrow(frame, atom, passing);
@@ -41,13 +44,12 @@ impl Engine<'_> {
     ) -> Value {
         let mut operands: SmallVec<[Value; 4]> = SmallVec::new();
         for (index, &arg) in args.iter().enumerate() {
+            let operand = self.atom(frame, arg);
+            self.blame(operand, primitive.blame(index), frame.reader());
             operands.push(self.check(frame, arg, primitive.param(index)));
             if operands[index] == NOTHING {
                 return NOTHING;
             }
-        }
-        if primitive.is_partial {
-            operands.iter().for_each(|&operand| self.blame(operand));
         }
         let (reader, vector) = (frame.reader(), Class::Data(Layout::Vector));
         let ty = |index: usize| self.values.ty(operands[index]);

@@ -1,5 +1,5 @@
 ;; A primitive that fails calls the handler, and `guard` resumes the program. Guards: `on_failure` is
-;; a root of every analysis, and `blame` in summary/primitives.rs hands it the operand.
+;; a root of every analysis, and `Blame` in ir/blame.rs says what it is handed.
 (import (scheme base) (scheme write))
 
 (define (show value) (write value) (newline))

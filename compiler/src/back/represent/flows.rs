@@ -2,8 +2,8 @@
 //! cloning, and pruned by the types of variables, that is precise enough to choose representations.
 
 use analysis::ir::{
-    Atom, Behaviour, Call, Callee, CodeId, Entry, Exit, GlobalId, Kinds, LambdaId, Layout, Op,
-    Primitive, Program, RecordId, Spread, Type, Var,
+    Atom, Behaviour, Blame, Call, Callee, CodeId, Entry, Exit, GlobalId, Kinds, LambdaId, Layout,
+    Op, Primitive, Program, RecordId, Spread, Var,
 };
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -21,6 +21,8 @@ pub enum Node {
     Global(GlobalId),
     /// An argument of any call through a closure, by the count of arguments and its place.
     Argument(usize, usize),
+    /// The irritants that are sure not to be closures, such as the operator of a bad call.
+    Irritant,
 }
 
 index_vec::define_index_type! {
@@ -150,7 +152,20 @@ impl<'a> Flows<'a> {
         }
     }
 
+    /// Hands the handler what a failure can make of `operand`. The elements of a list are unknown
+    /// already.
+    fn blame(&mut self, id: CodeId, operand: Atom, blame: Blame) {
+        let blamed = blame.part_of(self.program.type_of(&self.program.codes[id], operand));
+        if self.program.on_failure.is_some() && blamed.overlaps(self.kinds) {
+            let to = if blamed.overlaps(Kinds::PROCEDURE) { Node::Unknown } else { Node::Irritant };
+            self.flow(self.atom(id, operand), to);
+        }
+    }
+
     fn call(&mut self, id: CodeId, call: &Call, result: Option<Node>) {
+        for (operand, blame) in call.blamed() {
+            self.blame(id, operand, blame);
+        }
         for (place, &arg) in call.args.iter().enumerate() {
             let to = match call.callee {
                 Callee::Direct(callee) => {
@@ -193,6 +208,9 @@ impl<'a> Flows<'a> {
             Op::IsClosureOf(..) => {}
             Op::Primitive(primitive, args) => {
                 let primitive = &self.program.primitives[*primitive];
+                for (index, &operand) in args.iter().enumerate() {
+                    self.blame(id, operand, primitive.blame(index));
+                }
                 let args: Vec<Option<Node>> = args.iter().map(|&arg| self.atom(id, arg)).collect();
                 self.primitive(primitive, &args, own);
             }
@@ -200,15 +218,6 @@ impl<'a> Flows<'a> {
     }
 
     fn primitive(&mut self, primitive: &Primitive, args: &[Option<Node>], own: Option<Node>) {
-        // A handler gets at the operands of what fails.
-        let may_fail = |index| primitive.is_partial || primitive.param(index) != Type::ANY;
-        for (_, &arg) in args
-            .iter()
-            .enumerate()
-            .filter(|&(index, _)| self.program.on_failure.is_some() && may_fail(index))
-        {
-            self.flow(arg, Node::Unknown);
-        }
         match primitive.behaviour {
             Behaviour::Identity => self.flow(args[0], own),
             Behaviour::Is(_)

@@ -54,6 +54,9 @@ pub fn unboxed(program: &Program) -> FxHashSet<(CodeId, Var)> {
 fn classes(flows: &Flows) -> Classes<NodeId> {
     let mut classes = Classes::new(flows.nodes.len());
     flows.edges.iter().for_each(|&(from, to)| classes.unite(from, to));
+    if let Some(irritant) = flows.find(Node::Irritant) {
+        classes.unite(irritant, UNKNOWN);
+    }
     // The elements of one class's vectors meet too, which can join further classes.
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
