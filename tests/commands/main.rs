@@ -5,6 +5,7 @@ mod build;
 mod check_flow;
 mod compare;
 mod debugger;
+mod growth;
 mod irritants;
 mod limits;
 mod optimised;
@@ -27,6 +28,7 @@ fn main() -> ExitCode {
         check_flow::trials,
         compare::trials,
         debugger::trials,
+        growth::trials,
         irritants::trials,
         limits::trials,
         optimised::trials,

@@ -15,6 +15,8 @@ pub struct Code {
     /// Starts at [`Code::START`], which nothing jumps to and whose parameters are the code's. In a
     /// code that an [`Entry`] names they are the closure, the required arguments and the rest list.
     pub blocks: IndexVec<Label, Block>,
+    /// How many steps are there only to test facts.
+    pub(crate) probing_steps: usize,
 }
 
 /// What is known of a variable.
@@ -24,10 +26,12 @@ pub struct VarInfo {
     pub binder: Option<BinderId>,
     /// Holds of every value that the variable is ever bound to.
     pub ty: Type,
+    /// Its step tests a fact, or asserts the outcome of such a test.
+    pub(crate) is_probe: bool,
 }
 
 impl VarInfo {
-    pub const TEMPORARY: VarInfo = VarInfo { binder: None, ty: Type::ANY };
+    pub const TEMPORARY: VarInfo = VarInfo { binder: None, ty: Type::ANY, is_probe: false };
 }
 
 /// Steps that run in order, then an exit.
@@ -163,9 +167,36 @@ impl Code {
         })
     }
 
-    /// The number of steps and exits: the unit of every growth budget.
+    /// A code that only passes its parameters on to this one, which is `id`. A code generator can
+    /// compile it as the way in from a closure.
+    pub fn forwarder(&self, id: CodeId) -> Code {
+        let params: Vec<Var> = (0..self.params().len()).map(Var::from_usize).collect();
+        let args = params.iter().map(|&param| param.into()).collect();
+        let exit = Exit::TailCall(Call { callee: Callee::Direct(id), args });
+        let start = &self.blocks[Code::START];
+        let exit_site = start.steps.first().map_or(start.exit_site, |step| step.site);
+        Code {
+            lambda: self.lambda,
+            vars: self.params().iter().map(|&param| self.vars[param]).collect(),
+            blocks: [Block { params, steps: Vec::new(), exit, exit_site }].into_iter().collect(),
+            probing_steps: 0,
+        }
+    }
+
+    /// The number of steps and exits, by which rewrites judge what is worth copying. Steps that
+    /// are there only to test facts do not count.
     pub fn size(&self) -> usize {
-        self.blocks.iter().map(|block| block.steps.len() + 1).sum()
+        let all: usize = self.blocks.iter().map(|block| block.steps.len() + 1).sum();
+        all.saturating_sub(self.probing_steps)
+    }
+
+    /// The size with the operands, which is what it costs to walk or copy the code.
+    pub(crate) fn bulk(&self) -> usize {
+        let mut bulk = self.size() + self.probing_steps;
+        for block in &self.blocks {
+            block.for_each_atom(|_| bulk += 1);
+        }
+        bulk
     }
 }
 

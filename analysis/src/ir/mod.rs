@@ -90,8 +90,8 @@ pub struct Program {
     /// A closed lambda of no arguments. Running the program is calling it.
     pub main: LambdaId,
     /// A closed lambda that a failed primitive or call invokes, with a fixnum that classifies the
-    /// failure, a message string and a fresh list of irritants. The irritants are operands of what
-    /// failed, or plain data. It must not return. Without it, a failure ends the program.
+    /// failure, a message string and a fresh list of irritants, which [`Blame`] describes. It
+    /// must not return. Without it, a failure ends the program.
     pub on_failure: Option<LambdaId>,
 }
 
@@ -219,6 +219,11 @@ impl Program {
     /// The sum of [`Code::size`].
     pub(crate) fn size(&self) -> usize {
         self.codes.iter().map(Code::size).sum()
+    }
+
+    /// The sum of [`Code::bulk`].
+    pub(crate) fn bulk(&self) -> usize {
+        self.codes.iter().map(Code::bulk).sum()
     }
 
     /// The innermost source frame that waits while the call at `site` runs.

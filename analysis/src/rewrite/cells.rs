@@ -7,11 +7,17 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
+use super::account::Account;
 use super::lexical::Lexical;
 use crate::ir::*;
 
 /// Returns whether anything changed.
-pub(super) fn promote(code: &mut Code, program: &mut Program, lexical: &Lexical) -> bool {
+pub(super) fn promote(
+    code: &mut Code,
+    program: &mut Program,
+    lexical: &Lexical,
+    account: &mut Account,
+) -> bool {
     let mut records = candidates(code, program);
     if records.is_empty() {
         return false;
@@ -19,7 +25,9 @@ pub(super) fn promote(code: &mut Code, program: &mut Program, lexical: &Lexical)
     let graph = Graph::of(code);
     let mut live_in: IndexVec<Label, Vec<Var>> = index_vec![Vec::new(); code.blocks.len()];
     records.retain(|&record| {
-        let blocks = live_blocks(code, &graph, record, lexical);
+        // Each of those blocks may get a parameter for each field.
+        let blocks = live_blocks(code, &graph, record, lexical)
+            .filter(|blocks| account.grow(blocks.len() * width(code, record)));
         blocks.iter().flatten().for_each(|&label| live_in[label].push(record));
         blocks.is_some()
     });
@@ -65,6 +73,15 @@ pub(super) fn promote(code: &mut Code, program: &mut Program, lexical: &Lexical)
         at_exit[label] = fields;
     }
     !records.is_empty()
+}
+
+/// How many fields the step that binds `record` gives it.
+fn width(code: &Code, record: Var) -> usize {
+    let mut count = 0;
+    for step in code.steps().filter(|step| step.var == record) {
+        step.op.for_each_atom(|_| count += 1);
+    }
+    count
 }
 
 /// The records that this code makes, and uses only by reading and writing their own fields.

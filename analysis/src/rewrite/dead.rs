@@ -15,7 +15,14 @@ pub(super) fn sweep(code: &mut Code, is_removable: &IndexVec<Var, bool>) {
             jumps[target].push(label);
         }
     }
-    let is_live = live_vars(code, &order, &jumps, is_removable);
+    let is_live = live_vars(code, &order, &jumps, |var| !is_removable[var]);
+    code.probing_steps = 0;
+    if code.vars.iter().any(|var| var.is_probe) {
+        let must_stay = |var: Var| !is_removable[var] && !code.vars[var].is_probe;
+        let is_own = live_vars(code, &order, &jumps, must_stay);
+        let probing = code.steps().filter(|step| is_live[step.var] && !is_own[step.var]);
+        code.probing_steps = probing.count();
+    }
     for &label in &order {
         let params = std::mem::take(&mut code.blocks[label].params);
         for &from in &jumps[label] {
@@ -65,7 +72,7 @@ fn live_vars(
     code: &Code,
     order: &[Label],
     jumps: &IndexVec<Label, Vec<Label>>,
-    is_removable: &IndexVec<Var, bool>,
+    must_stay: impl Fn(Var) -> bool,
 ) -> IndexVec<Var, bool> {
     #[derive(Clone, Copy)]
     enum Source<'a> {
@@ -84,11 +91,7 @@ fn live_vars(
             .for_each(|(index, &param)| sources[param] = Source::Jumps(label, index));
         block.steps.iter().for_each(|step| sources[step.var] = Source::Step(&step.op));
         pending.extend(
-            block
-                .steps
-                .iter()
-                .filter(|step| !is_removable[step.var])
-                .map(|step| Atom::Var(step.var)),
+            block.steps.iter().filter(|step| must_stay(step.var)).map(|step| Atom::Var(step.var)),
         );
         if !matches!(block.exit, Exit::Jump(..)) {
             block.exit.for_each_atom(|&atom| pending.push(atom));

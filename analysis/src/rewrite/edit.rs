@@ -6,7 +6,7 @@ use crate::ir::*;
 
 impl Code {
     pub(super) fn temporary(&mut self, ty: impl Into<Type>) -> Var {
-        self.vars.push(VarInfo { binder: None, ty: ty.into() })
+        self.vars.push(VarInfo { ty: ty.into(), ..VarInfo::TEMPORARY })
     }
 
     pub(super) fn copy_of(&mut self, var: Var) -> Var {
@@ -31,6 +31,11 @@ impl Code {
         let var = self.temporary(ty);
         self.blocks[label].steps.push(Step { var, op, site });
         var.into()
+    }
+
+    /// The steps of a block, without those that test facts.
+    pub(super) fn own_steps(&self, label: Label) -> impl DoubleEndedIterator<Item = &Step> {
+        self.blocks[label].steps.iter().filter(|step| !self.vars[step.var].is_probe)
     }
 
     pub(super) fn has_continuation(&self) -> bool {
@@ -130,6 +135,7 @@ pub(super) fn take_code(program: &mut Program, id: CodeId) -> Code {
         lambda: program.codes[id].lambda,
         vars: Default::default(),
         blocks: Default::default(),
+        probing_steps: 0,
     };
     std::mem::replace(&mut program.codes[id], hollow)
 }

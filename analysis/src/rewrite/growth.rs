@@ -3,6 +3,7 @@
 //! The cloning budget counts clones as they are made, but each then inlines its own copy of its
 //! callees. So the result is weighed, and made again with a smaller budget if it is too heavy.
 
+use super::account::Account;
 use super::specialise::specialise;
 use super::{Pass, simplify};
 use crate::facts::Facts;
@@ -34,27 +35,22 @@ pub(super) fn specialise_within(
     program: &mut Program,
     facts: &Facts,
     check_flow: bool,
+    account: &mut Account,
     observer: &mut dyn FnMut(Pass, &Program),
 ) {
-    let mut attempt = |program: &mut Program, budget| {
-        specialise(program, facts, budget, check_flow);
-        observer(Pass::Specialise, program);
-        simplify(program);
-        observer(Pass::Simplify, program);
-    };
-    let mut budget = LEAST_BUDGET.max(program.size() / BUDGET_DIVISOR);
-    // The tests of `check_flow` would take up the room, and leave fewer facts to test.
-    if check_flow {
-        return attempt(program, budget);
-    }
     let original = program.clone();
     let most = limit.0.max(weight(program));
+    let mut budget = LEAST_BUDGET.max(program.size() / BUDGET_DIVISOR);
     loop {
-        attempt(program, budget);
+        specialise(program, facts, budget, check_flow, account);
+        observer(Pass::Specialise, program);
+        simplify(program, account);
+        observer(Pass::Simplify, program);
         if budget == 0 || weight(program) <= most {
             return;
         }
-        budget = if budget > SLIGHT_BUDGET { budget / 2 } else { 0 };
+        let is_worth_halving = budget > SLIGHT_BUDGET && account.retry(original.bulk());
+        budget = if is_worth_halving { budget / 2 } else { 0 };
         program.clone_from(&original);
     }
 }

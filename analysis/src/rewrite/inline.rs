@@ -8,13 +8,14 @@
 use index_vec::{IndexVec, index_vec};
 use indexmap::IndexMap;
 
+use super::account::Account;
 use super::clean::clean;
 use super::edit::{entered_codes, take_code};
 use super::lexical::{Lexical, tighten};
 use super::{cells, splice, thread};
 use crate::ir::*;
 
-/// A code of this size is no bigger than a call of it.
+/// A code of this size is no bigger than a call of it, if it makes at most one call itself.
 const TINY: usize = 5;
 const SMALL: usize = 16;
 /// The limit in a loop or a recursive code.
@@ -29,6 +30,10 @@ const GROWTH: usize = 80;
 /// How many times one sweep looks for newly direct calls in a code.
 const ROUNDS: usize = 6;
 const LARGEST_GROUP: usize = 48;
+/// Each copy of a step has a site for every frame that it stands in, so frames nest only so deep.
+const DEEPEST_FRAME: usize = 64;
+/// About how many times a sweep walks the program before it inlines anything.
+const WALKS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Effort {
@@ -38,11 +43,19 @@ pub(super) enum Effort {
 }
 
 /// Returns whether anything was inlined or dropped.
-pub(super) fn sweep(program: &mut Program, effort: Effort) -> bool {
+pub(super) fn sweep(program: &mut Program, effort: Effort, account: &mut Account) -> bool {
+    if !account.start_pass(program, WALKS) {
+        return false;
+    }
     let before = program.size();
     let lexical = tighten(program);
-    let mut inliner =
-        Inliner { uses: Uses::count(program), program, lexical: &lexical, has_inlined: false };
+    let mut inliner = Inliner {
+        uses: Uses::count(program),
+        program,
+        lexical: &lexical,
+        account,
+        has_inlined: false,
+    };
     // Loops are found everywhere first, before copying gives their codes other callers.
     if effort != Effort::Clean {
         inliner
@@ -93,6 +106,7 @@ impl Uses {
 struct Inliner<'a> {
     program: &'a mut Program,
     lexical: &'a Lexical,
+    account: &'a mut Account,
     /// Without the calls of the code that is being edited.
     uses: Uses,
     has_inlined: bool,
@@ -116,10 +130,13 @@ impl Inliner<'_> {
         }
         let mut budget = code.size() + GROWTH;
         for _ in 0..ROUNDS {
+            if !self.account.walk(code) {
+                break;
+            }
             let has_changed = self.absorb_loops(id, code)
                 || self.inline_calls(id, code, &mut budget)
-                || thread::thread(code, self.program)
-                || cells::promote(code, self.program, self.lexical);
+                || thread::thread(code, self.program, self.account)
+                || cells::promote(code, self.program, self.lexical, self.account);
             if !has_changed {
                 break;
             }
@@ -245,8 +262,9 @@ impl Inliner<'_> {
                         && size + callee_size <= LARGEST
                         && (limit > 0 || self.lexical.may_return[callee_id])
                 } else {
-                    let fits = callee_size <= TINY
-                        || (callee_size <= *budget && size + callee_size <= LARGEST);
+                    // Copying a code of two calls doubles the calls to copy, so it is never free.
+                    let is_free = callee_size <= TINY && callee.calls().nth(1).is_none();
+                    let fits = is_free || (callee_size <= *budget && size + callee_size <= LARGEST);
                     callee_size <= limit
                         && fits
                         && callee.direct_calls().all(|(next, _)| next != callee_id)
@@ -256,7 +274,13 @@ impl Inliner<'_> {
                 if !is_wanted || (index != tail && callee.has_continuation()) {
                     continue;
                 }
+                let is_deep = splice::nests_frames(callee, &self.program.sites, DEEPEST_FRAME);
+                if is_deep || !(is_only_call || self.account.grow(callee.bulk())) {
+                    continue;
+                }
+                let sites_before = self.program.sites.len();
                 splice::inline_at(code, (label, index), callee, &mut self.program.sites);
+                self.account.settle(self.program.sites.len() - sites_before);
                 callee
                     .direct_calls()
                     .for_each(|(next, _)| *own_calls.entry(next).or_default() += 1);

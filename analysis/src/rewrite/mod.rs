@@ -4,6 +4,7 @@
 //! calls, clones, constants and the types of variables, and every other pass works from the program
 //! alone. So leaving the analysis out changes the facts and nothing else.
 
+mod account;
 mod cells;
 mod clean;
 mod dead;
@@ -25,6 +26,7 @@ mod values;
 
 use std::fmt;
 
+use self::account::Account;
 use crate::facts::Facts;
 use crate::ir::Program;
 
@@ -80,24 +82,28 @@ pub type Analyse<'a, E> = &'a mut dyn FnMut(&Program, Round) -> Result<Facts, E>
 /// All that runs without optimisation: makes lexically known calls direct and turns loops into
 /// blocks, and inlines nothing.
 pub fn tidy(program: &mut Program, observer: &mut dyn FnMut(Pass, &Program)) {
-    find_loops(program, observer);
+    find_loops(program, &mut Account::of(program, false), observer);
     pack::pack(program);
     observer(Pass::Pack, program);
 }
 
-fn find_loops(program: &mut Program, observer: &mut dyn FnMut(Pass, &Program)) {
+fn find_loops(
+    program: &mut Program,
+    account: &mut Account,
+    observer: &mut dyn FnMut(Pass, &Program),
+) {
     values::unpack(program);
     for effort in [inline::Effort::Clean, inline::Effort::Loops] {
-        inline::sweep(program, effort);
+        inline::sweep(program, effort, account);
     }
     prune::prune(program);
     observer(Pass::Tidy, program);
 }
 
 /// Inlines and cleans until little changes.
-pub fn simplify(program: &mut Program) {
+fn simplify(program: &mut Program, account: &mut Account) {
     for _ in 0..SIMPLIFY_SWEEPS {
-        if !inline::sweep(program, inline::Effort::Inline) {
+        if !inline::sweep(program, inline::Effort::Inline, account) {
             break;
         }
     }
@@ -111,37 +117,47 @@ pub fn optimise<E>(
     options: &Options,
     observer: &mut dyn FnMut(Pass, &Program),
 ) -> Result<(), E> {
-    find_loops(program, observer);
+    let account = &mut Account::of(program, options.check_flow);
+    find_loops(program, account, observer);
     // Syntax goes first: it is cheap, and leaves the analysis less to do.
-    simplify(program);
+    simplify(program, account);
     observer(Pass::Simplify, program);
     let limit = growth::Limit::of(program);
     for round in 0..options.rounds {
         // Once, when most is known of the callees, and in time for the new calls to become direct.
         if round + 1 == options.rounds {
-            spread::spread(program);
+            spread::spread(program, account);
             observer(Pass::Spread, program);
         }
-        if let Some(analyse) = &mut analyse {
+        if let Some(analyse) = analyse.as_mut().filter(|_| account.start_pass(program, 1)) {
             let facts = analyse(program, if round == 0 { Round::First } else { Round::Later })?;
             observer(Pass::Analyse, program);
-            growth::specialise_within(limit, program, &facts, options.check_flow, observer);
+            growth::specialise_within(
+                limit,
+                program,
+                &facts,
+                options.check_flow,
+                account,
+                observer,
+            );
         } else {
             // So that every analysis gets the same inlining budget.
-            simplify(program);
+            simplify(program, account);
             observer(Pass::Simplify, program);
         }
     }
     // From here on a code's first parameter need not be its closure, which the passes above assume.
     for _ in 0..FLATTEN_SWEEPS {
-        if !flatten::flatten(program) {
+        if !flatten::flatten(program, account) {
             break;
         }
     }
     observer(Pass::Flatten, program);
-    recursion::unroll(program);
+    recursion::unroll(program, account);
     observer(Pass::Unroll, program);
-    program.codes.iter_mut().for_each(|code| sink::sink(code, &program.primitives));
+    if account.start_pass(program, 1) {
+        program.codes.iter_mut().for_each(|code| sink::sink(code, &program.primitives));
+    }
     observer(Pass::Sink, program);
     // Last, since cleaning would undo it.
     pack::pack(program);

@@ -2,6 +2,7 @@
 //! case is tested before each remaining recursive call. Cranelift saves registers on entry whether
 //! or not the base case needs them, so these calls are the expensive ones.
 
+use super::account::Account;
 use super::clean::clean;
 use super::edit::take_code;
 use super::lexical::Lexical;
@@ -15,7 +16,10 @@ const BASE_CASE_SIZE: usize = 8;
 /// The most recursive calls that get a copy of the base case.
 const PEELED_CALLS: usize = 12;
 
-pub(super) fn unroll(program: &mut Program) {
+pub(super) fn unroll(program: &mut Program, account: &mut Account) {
+    if !account.start_pass(program, 1) {
+        return;
+    }
     let lexical = Lexical::of(program, false);
     for id in program.codes.indices() {
         let calls = recursive_calls(&program.codes[id], id).len();
@@ -24,19 +28,21 @@ pub(super) fn unroll(program: &mut Program) {
         }
         let mut code = take_code(program, id);
         let base_case = base_case(&code, id, program);
-        if code.size() * (1 + calls) <= UNROLLED_SIZE {
+        if code.size() * (1 + calls) <= UNROLLED_SIZE && account.grow(code.bulk() * calls) {
             let original = code.clone();
             for place in recursive_calls(&code, id).into_iter().rev() {
                 inline_at(&mut code, place, &original, &mut program.sites);
             }
         }
-        if let Some(base_case) =
-            base_case.filter(|_| recursive_calls(&code, id).len() <= PEELED_CALLS)
+        let calls = recursive_calls(&code, id).len();
+        if let Some(base_case) = base_case
+            && calls <= PEELED_CALLS
+            && account.grow(base_case.bulk() * calls)
         {
             peel_calls(&mut code, id, base_case, program);
         }
         clean(&mut code, program, &lexical);
-        if thread(&mut code, program) {
+        if thread(&mut code, program, account) {
             clean(&mut code, program, &lexical);
         }
         program.codes[id] = code;
@@ -68,8 +74,8 @@ fn peel_calls(code: &mut Code, id: CodeId, mut base_case: Code, program: &mut Pr
 /// A code that returns if the first test of code `id` leads straight to a return, and otherwise
 /// calls `id`, which repeats the test. So what leads to the test must have no effect.
 fn base_case(code: &Code, id: CodeId, program: &Program) -> Option<Code> {
-    let is_cheap = |block: &Block| {
-        block.steps.iter().all(|step| match &step.op {
+    let is_cheap = |label: Label| {
+        code.own_steps(label).all(|step| match &step.op {
             Op::Primitive(id, _) => {
                 let primitive = &program.primitives[*id];
                 primitive.effect != Effect::Writes && primitive.behaviour != Behaviour::Opaque
@@ -85,14 +91,13 @@ fn base_case(code: &Code, id: CodeId, program: &Program) -> Option<Code> {
     let Exit::Branch { then, otherwise, .. } = code.blocks[path[path.len() - 1]].exit else {
         return None;
     };
-    let returns = |label: Label| {
-        matches!(code.blocks[label].exit, Exit::Return(_)) && is_cheap(&code.blocks[label])
-    };
+    let returns =
+        |label: Label| matches!(code.blocks[label].exit, Exit::Return(_)) && is_cheap(label);
     let (base, rest) =
         [(then, otherwise), (otherwise, then)].into_iter().find(|&(base, _)| returns(base))?;
     path.push(base);
-    let size: usize = path.iter().map(|&label| code.blocks[label].steps.len() + 1).sum();
-    if size > BASE_CASE_SIZE || !path.iter().all(|&label| is_cheap(&code.blocks[label])) {
+    let size: usize = path.iter().map(|&label| code.own_steps(label).count() + 1).sum();
+    if size > BASE_CASE_SIZE || !path.iter().all(|&label| is_cheap(label)) {
         return None;
     }
     let mut peeled = code.clone();

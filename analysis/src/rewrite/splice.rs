@@ -17,6 +17,7 @@ pub(super) fn copy_in(
 ) -> Label {
     let (first_var, first_label) = (caller.vars.len(), caller.blocks.len());
     caller.vars.extend(callee.vars.iter().copied());
+    caller.probing_steps += callee.probing_steps;
     let mut chained = FxHashMap::default();
     for block in &callee.blocks {
         let mut block = block.clone();
@@ -56,6 +57,18 @@ pub(super) fn copy_in(
         }
     }
     first_label.into()
+}
+
+/// Whether some step of `code` stands in more than `depth` inlined frames.
+pub(super) fn nests_frames(
+    code: &Code,
+    sites: &index_vec::IndexVec<SiteId, Site>,
+    depth: usize,
+) -> bool {
+    let exits = code.blocks.iter().map(|block| block.exit_site);
+    code.steps().map(|step| step.site).chain(exits).any(|site| {
+        std::iter::successors(Some(site), |&site| sites[site].inlined_at).nth(depth).is_some()
+    })
 }
 
 /// `site`, with `waiting` beneath its outermost frame.

@@ -4,10 +4,11 @@
 
 use index_vec::{IndexVec, index_vec};
 
+use super::account::Account;
 use crate::ir::*;
 
 /// Returns whether anything changed.
-pub(super) fn thread(code: &mut Code, program: &Program) -> bool {
+pub(super) fn thread(code: &mut Code, program: &Program, account: &mut Account) -> bool {
     let is_test = |op: &Op| match op {
         Op::Primitive(id, _) => matches!(
             program.primitives[*id].behaviour,
@@ -20,7 +21,7 @@ pub(super) fn thread(code: &mut Code, program: &Program) -> bool {
         .indices()
         .skip(1)
         .filter_map(|label| {
-            tested_param(&code.blocks[label], program).map(|(index, ty)| (label, index, ty))
+            tested_param(code, label, program).map(|(index, ty)| (label, index, ty))
         })
         .collect();
     if tested.is_empty() {
@@ -32,7 +33,7 @@ pub(super) fn thread(code: &mut Code, program: &Program) -> bool {
     let mut is_chosen: IndexVec<Label, bool> = index_vec![false; code.blocks.len()];
     for (label, index, ty) in tested {
         let helps = |&from: &Label| {
-            let Block { steps, exit: Exit::Jump(_, args), .. } = &code.blocks[from] else {
+            let Exit::Jump(_, args) = &code.blocks[from].exit else {
                 return false;
             };
             let passed = program.type_of(code, args[index]);
@@ -42,7 +43,7 @@ pub(super) fn thread(code: &mut Code, program: &Program) -> bool {
             };
             args[index].as_var().is_none()
                 || ty.is_some_and(|ty| passed.is_within(ty) || !passed.overlaps(ty))
-                || steps.last().is_some_and(is_just_made)
+                || code.own_steps(from).next_back().is_some_and(is_just_made)
         };
         is_chosen[label] =
             !graph.is_loop_header(label) && graph.predecessors[label].iter().any(helps);
@@ -60,6 +61,12 @@ pub(super) fn thread(code: &mut Code, program: &Program) -> bool {
                 is_chosen[merge] &= merge == label || arm_of(merge, label).is_some();
             }
         });
+    }
+    for (label, block) in code.blocks.iter_enumerated() {
+        // Each jump gives way to a test, a branch and two jumps.
+        let growth =
+            graph.predecessors[label].len() * (block.params.len() + 4 * block.steps.len() + 4);
+        is_chosen[label] = is_chosen[label] && account.grow(growth);
     }
     let chosen: Vec<Label> =
         graph.order.iter().copied().filter(|&label| is_chosen[label]).collect();
@@ -97,11 +104,13 @@ fn bound_by(block: &Block) -> impl Iterator<Item = Var> {
 }
 
 /// The parameter that a block does nothing but branch on, and the type that it tests for, if any.
-fn tested_param(block: &Block, program: &Program) -> Option<(usize, Option<Type>)> {
+fn tested_param(code: &Code, label: Label, program: &Program) -> Option<(usize, Option<Type>)> {
+    let block = &code.blocks[label];
     let Exit::Branch { test, .. } = block.exit else { return None };
-    let (atom, ty) = match &block.steps[..] {
-        [] => (test, Some(Kinds::FALSE.into())),
-        [step] if test == step.var.into() => match &step.op {
+    let mut steps = code.own_steps(label);
+    let (atom, ty) = match (steps.next(), steps.next()) {
+        (None, _) => (test, Some(Kinds::FALSE.into())),
+        (Some(step), None) if test == step.var.into() => match &step.op {
             Op::IsClosureOf(atom, _) => (*atom, None),
             Op::Primitive(id, args) => match (program.primitives[*id].behaviour, &args[..]) {
                 (Behaviour::Is(ty), &[atom]) => (atom, Some(ty)),
@@ -130,7 +139,11 @@ fn copy_test(code: &mut Code, template: &Block, from: Label) {
     for step in &template.steps {
         let mut op = step.op.clone();
         op.for_each_atom_mut(|atom| *atom = rename(*atom, &passed));
-        passed.push(code.push(from, op, Kinds::BOOLEAN, step.site));
+        let VarInfo { ty, is_probe, .. } = code.vars[step.var];
+        let ty = if is_probe { ty } else { Kinds::BOOLEAN.into() };
+        let var = code.vars.push(VarInfo { binder: None, ty, is_probe });
+        code.blocks[from].steps.push(Step { var, op, site: step.site });
+        passed.push(var.into());
     }
     let [then, otherwise] = [then, otherwise]
         .map(|arm| code.add_block(Vec::new(), Exit::Jump(arm, passed.clone()), template.exit_site));

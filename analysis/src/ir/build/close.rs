@@ -81,7 +81,8 @@ impl Closer<'_> {
             block.steps.retain(|step| self.closed_lambda(builder, step.var).is_none());
             let results = block.steps.iter_mut().map(|step| &mut step.var);
             for var in block.params.iter_mut().chain(results) {
-                let local = vars.push(VarInfo { binder: builder.vars[*var].binder, ty: Type::ANY });
+                let local =
+                    vars.push(VarInfo { binder: builder.vars[*var].binder, ..VarInfo::TEMPORARY });
                 self.locals[*var] = local;
                 *var = local;
             }
@@ -110,6 +111,6 @@ impl Closer<'_> {
         }
         blocks[Code::START].params.insert(0, closure);
         blocks[Code::START].steps.splice(0..0, prologue);
-        Code { lambda, vars, blocks }
+        Code { lambda, vars, blocks, probing_steps: 0 }
     }
 }

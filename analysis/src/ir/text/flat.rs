@@ -254,7 +254,8 @@ impl Reader {
     }
 
     fn code(&mut self, lambda: LambdaId, blocks: &[&Value]) -> Parsed<Code> {
-        let mut code = Code { lambda, vars: IndexVec::new(), blocks: IndexVec::new() };
+        let mut code =
+            Code { lambda, vars: IndexVec::new(), blocks: IndexVec::new(), probing_steps: 0 };
         for value in blocks {
             let [label, params, ref steps @ .., exit] = clause("block", value)?[..] else {
                 return Err(expected("a block with a label, parameters and an exit", value));
@@ -280,7 +281,7 @@ impl Reader {
         require!(added <= self.spare_vars, "the index of `{name}` is too large");
         self.spare_vars -= added;
         code.vars.resize(code.vars.len() + added, VarInfo::TEMPORARY);
-        code.vars[var] = VarInfo { binder, ty };
+        code.vars[var] = VarInfo { binder, ty, is_probe: false };
         Ok(var)
     }
 

@@ -7,6 +7,7 @@
 
 mod aliases;
 mod calls;
+mod probes;
 mod steps;
 
 use index_vec::{IndexVec, index_vec};
@@ -28,6 +29,7 @@ pub(super) fn clean(code: &mut Code, program: &mut Program, lexical: &Lexical) {
         is_removable: index_vec![false; vars],
         undo: Vec::new(),
         available: FxHashMap::default(),
+        probed: FxHashMap::default(),
         arrivals: index_vec![Vec::new(); blocks],
         epoch: 0,
         last_epoch: 0,
@@ -75,6 +77,8 @@ struct Cleaner<'a> {
     undo: Vec<(Var, Type)>,
     /// Each result with its block and, if it read mutable memory, the epoch that it is good for.
     available: FxHashMap<Key, (Atom, Label, Option<u32>)>,
+    /// The block of the last probe of each fact.
+    probed: FxHashMap<Key, Label>,
     arrivals: IndexVec<Label, Vec<Arrival>>,
     /// Changes whenever memory may have.
     epoch: u32,
@@ -149,6 +153,10 @@ impl Cleaner<'_> {
     fn block(&mut self, label: Label) {
         let mut steps = std::mem::take(&mut self.code.blocks[label].steps).into_iter();
         for mut step in steps.by_ref() {
+            if self.code.vars[step.var].is_probe {
+                self.probe(step);
+                continue;
+            }
             self.site = step.site;
             step.op.for_each_atom_mut(|atom| *atom = self.resolve(*atom));
             if !self.step(step.var, step.op) {

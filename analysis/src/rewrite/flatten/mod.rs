@@ -10,6 +10,7 @@ mod webs;
 
 use webs::{Shape, Webs};
 
+use super::account::Account;
 use super::clean::clean;
 use super::edit::take_code;
 use super::lexical::{Lexical, drop_unread};
@@ -17,8 +18,11 @@ use super::prune::prune;
 use crate::ir::*;
 
 /// Returns whether anything changed.
-pub(super) fn flatten(program: &mut Program) -> bool {
-    let webs = Webs::find(program);
+pub(super) fn flatten(program: &mut Program, account: &mut Account) -> bool {
+    if !account.start_pass(program, 4) {
+        return false;
+    }
+    let webs = Webs::find(program, account);
     let mut results = Vec::new();
     for id in program.codes.indices().filter(|&id| webs.touches(id)) {
         let mut code = take_code(program, id);

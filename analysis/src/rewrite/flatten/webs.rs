@@ -8,6 +8,7 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::classes::Classes;
 use crate::ir::*;
+use crate::rewrite::account::Account;
 use crate::rewrite::edit::entered_codes;
 
 /// The most fields that are passed to a block, and to or from a procedure.
@@ -65,7 +66,7 @@ impl Webs {
         self.is_touched.get(code) == Some(&true)
     }
 
-    pub fn find(program: &Program) -> Webs {
+    pub fn find(program: &Program, account: &mut Account) -> Webs {
         let mut count = 0;
         let first = program
             .codes
@@ -83,12 +84,12 @@ impl Webs {
         let classes: IndexVec<Node, Node> =
             (0..count).map(|node| classes.find(node.into())).collect();
         let mut webs: IndexVec<Node, Option<Web>> = index_vec![None; count];
-        let (mut is_spoilt, mut travels): (IndexVec<Node, bool>, IndexVec<Node, bool>) =
-            (index_vec![false; count], index_vec![false; count]);
+        let mut is_spoilt: IndexVec<Node, bool> = index_vec![false; count];
+        let mut passings: IndexVec<Node, usize> = index_vec![0; count];
         notes.sort_by_key(|(_, note)| !matches!(note, Note::Made(_)));
         for (node, note) in notes {
             let class = classes[node];
-            travels[class] |= matches!(note, Note::Passed { .. });
+            passings[class] += usize::from(matches!(note, Note::Passed { .. }));
             is_spoilt[class] |= match (note, &mut webs[class]) {
                 (Note::Made(made), web @ None) => web.replace(made).is_some(),
                 (Note::Made(made), Some(web)) => {
@@ -105,9 +106,12 @@ impl Webs {
                 _ => true,
             };
         }
-        webs.iter_mut_enumerated()
-            .filter(|(class, _)| is_spoilt[*class] || !travels[*class])
-            .for_each(|(_, web)| *web = None);
+        for (class, web) in webs.iter_mut_enumerated() {
+            web.take_if(|web| {
+                let growth = passings[class] * web.fields.len();
+                is_spoilt[class] || passings[class] == 0 || !account.grow(growth)
+            });
+        }
         let is_touched = (program.codes.iter().zip(&first))
             .map(|(code, &first)| {
                 (0..=code.vars.len()).any(|offset| webs[classes[first + offset]].is_some())

@@ -2,7 +2,8 @@
 //!
 //! A direct call runs the clone for all the contexts that it can enter. A closure points at the
 //! clone for all the contexts that calls which stay indirect can enter it in. Which calls stay
-//! indirect depends on the clones, so the plan is made again until that set stops growing.
+//! indirect depends on the clones, so the plan is made again until that set stops growing. If the
+//! account cannot pay for that, every call is taken for one that may stay indirect.
 
 use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
@@ -12,6 +13,7 @@ use super::CALLEE_LIMIT;
 use super::groups::{GroupId, Groups};
 use crate::facts::{CallFacts, ContextId, Facts, Place, Target};
 use crate::ir::*;
+use crate::rewrite::account::Account;
 
 pub(super) struct Clones {
     /// Indexed as the new program's codes are.
@@ -37,7 +39,12 @@ pub(super) struct Dispatch {
     pub is_exhaustive: bool,
 }
 
-pub(super) fn plan(program: &Program, facts: &Facts, groups: &Groups) -> Clones {
+pub(super) fn plan(
+    program: &Program,
+    facts: &Facts,
+    groups: &Groups,
+    account: &mut Account,
+) -> Clones {
     let mut members: IndexVec<GroupId, Vec<ContextId>> =
         index_vec![Vec::new(); facts.contexts.len()];
     let mut of_code: IndexVec<CodeId, Vec<GroupId>> = index_vec![Vec::new(); program.codes.len()];
@@ -67,6 +74,7 @@ pub(super) fn plan(program: &Program, facts: &Facts, groups: &Groups) -> Clones 
             indirect,
             keys: IndexSet::default(),
             spare: groups.spare,
+            room: account.room() / 2,
         };
         let closed_entries =
             program.lambdas.iter().map(|lambda| planner.entry(&lambda.entry, &[])).collect();
@@ -78,6 +86,11 @@ pub(super) fn plan(program: &Program, facts: &Facts, groups: &Groups) -> Clones 
         indirect = planner.indirect;
         if indirect.len() == count {
             return Clones { all, closed_entries };
+        }
+        let effort = all.iter().map(|clone| clone.contexts.len() * (1 + clone.calls.len()));
+        if !account.retry(program.lambdas.len() + effort.sum::<usize>()) {
+            let calls = facts.contexts.iter().flat_map(|context| &context.calls);
+            indirect.extend(calls.flat_map(|call| &call.targets));
         }
     }
 }
@@ -91,7 +104,9 @@ struct Planner<'a> {
     entered: FxHashMap<(CodeId, Option<ContextId>), Vec<ContextId>>,
     indirect: IndexSet<Target, FxBuildHasher>,
     keys: IndexSet<(CodeId, Vec<GroupId>), FxBuildHasher>,
+    /// The steps and the bulk that clones which span groups may still add.
     spare: usize,
+    room: usize,
 }
 
 impl Planner<'_> {
@@ -103,8 +118,9 @@ impl Planner<'_> {
         key.1.sort_unstable();
         key.1.dedup();
         if key.1.len() > 1 && !self.keys.contains(&key) {
-            match self.spare.checked_sub(self.program.codes[code].size()) {
-                Some(spare) => self.spare = spare,
+            let body = &self.program.codes[code];
+            match self.spare.checked_sub(body.size()).zip(self.room.checked_sub(body.bulk())) {
+                Some(left) => (self.spare, self.room) = left,
                 None => key.1 = self.of_code[code].clone(),
             }
         }

@@ -34,8 +34,11 @@ enum Detail {
     Checks,
 }
 
-pub(super) fn group(program: &Program, facts: &Facts, budget: usize) -> Groups {
-    let sizes: IndexVec<CodeId, usize> = program.codes.iter().map(Code::size).collect();
+/// The clones of the groups add at most `budget` steps, and at most `room` in bulk.
+pub(super) fn group(program: &Program, facts: &Facts, budget: usize, room: usize) -> Groups {
+    // A code with very many operands counts for as much of the budget as it takes of the room.
+    let cost = |code: &Code| code.size().max((code.bulk() * budget).div_ceil(room.max(1)));
+    let sizes: IndexVec<CodeId, usize> = program.codes.iter().map(cost).collect();
     let splitter = Splitter::new(program, facts);
     let by_calls = splitter.split(&index_vec![Detail::Calls; sizes.len()]);
     let mut details = index_vec![Detail::Checks; sizes.len()];

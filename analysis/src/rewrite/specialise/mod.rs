@@ -7,8 +7,10 @@
 
 mod clones;
 mod groups;
+mod probes;
 mod write;
 
+use super::account::Account;
 use crate::facts::Facts;
 use crate::ir::Program;
 
@@ -17,9 +19,16 @@ const CALLEE_LIMIT: usize = 4;
 
 /// `facts` must be of `program` as it is. Clones may add `budget` steps, and half as many again for
 /// calls that span groups. With `check_flow`, facts are tested as the program runs.
-pub(super) fn specialise(program: &mut Program, facts: &Facts, budget: usize, check_flow: bool) {
-    let groups = groups::group(program, facts, budget);
-    let clones = clones::plan(program, facts, &groups);
+pub(super) fn specialise(
+    program: &mut Program,
+    facts: &Facts,
+    budget: usize,
+    check_flow: bool,
+    account: &mut Account,
+) {
+    let budget = if account.start_pass(program, 1) { budget } else { 0 };
+    let groups = groups::group(program, facts, budget, account.room() / 2);
+    let clones = clones::plan(program, facts, &groups, account);
     let originals = std::mem::take(&mut program.codes);
     program.codes = clones
         .all

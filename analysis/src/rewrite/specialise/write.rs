@@ -26,6 +26,11 @@ pub(super) fn write(
             types[var] = types[var].join(flow.ty);
         }
     }
+    for (var, _) in original.vars.iter_enumerated().filter(|(_, info)| info.is_probe) {
+        // The facts of a probe rest on the fact that it tests.
+        (types[var], values[var]) = (original.vars[var].ty, None);
+    }
+    let is_reached = |label: Label| contexts().any(|context| context.reached[label]);
     let mut writer = Writer {
         program,
         code: original.clone(),
@@ -38,11 +43,17 @@ pub(super) fn write(
     for (label, block) in original.blocks.iter_enumerated() {
         writer.label = label;
         writer.code.blocks[label].steps.clear();
-        let exit = if contexts().any(|context| context.reached[label]) {
-            writer.block(label, block)
-        } else {
-            writer.never(block.exit_site)
-        };
+        let exit = if is_reached(label) { writer.block(label, block) } else { Exit::Unreachable };
+        if let Exit::Branch { test, then, otherwise } = exit {
+            for arm in [then, otherwise].into_iter().filter(|&arm| check_flow && !is_reached(arm)) {
+                writer.probe_arm(test, arm == then, original.blocks[arm].exit_site);
+            }
+        } else if let Exit::Jump(target, _) = block.exit
+            && check_flow
+            && !is_reached(target)
+        {
+            writer.probe_unreachable(block.exit_site);
+        }
         writer.code.blocks[writer.label].exit = exit;
     }
     // Blocks that are cut off still name the old program's codes and variables.
@@ -52,15 +63,15 @@ pub(super) fn write(
     code
 }
 
-struct Writer<'a> {
-    program: &'a mut Program,
-    code: Code,
+pub(super) struct Writer<'a> {
+    pub program: &'a mut Program,
+    pub code: Code,
     clone: &'a Clone,
-    types: IndexVec<Var, Type>,
-    values: IndexVec<Var, Option<Atom>>,
+    pub types: IndexVec<Var, Type>,
+    pub values: IndexVec<Var, Option<Atom>>,
     check_flow: bool,
     /// The block that steps are appended to.
-    label: Label,
+    pub label: Label,
 }
 
 impl Writer<'_> {
@@ -109,62 +120,19 @@ impl Writer<'_> {
         *atom = atom.as_var().and_then(|var| self.values[var]).unwrap_or(*atom);
     }
 
-    /// Records the facts of a variable that has just been bound, or tests them.
+    /// Records the facts of a variable that has just been bound.
     fn bind(&mut self, var: Var, site: SiteId) {
-        let (ty, declared) = (self.types[var], self.code.vars[var].ty);
-        if !self.check_flow {
-            self.code.vars[var].ty = declared.meet(ty);
-            return;
+        let declared = self.code.vars[var].ty;
+        self.code.vars[var].ty = declared.meet(self.types[var]);
+        if self.check_flow {
+            self.probe_variable(var, declared, site);
         }
-        let name = self.code.vars[var]
-            .binder
-            .map_or("a value", |binder| &self.program.binders[binder].name)
-            .to_owned();
-        if let Some(value) = self.values[var] {
-            self.assert_that(
-                Behaviour::Same,
-                smallvec![var.into(), value],
-                &format!("{name} is constant"),
-                site,
-            );
-        } else if !declared.is_within(ty) {
-            let kinds: Vec<String> =
-                ty.kinds().iter_names().map(|(kind, _)| kind.to_lowercase()).collect();
-            self.assert_that(
-                Behaviour::Is(ty),
-                smallvec![var.into()],
-                &format!("the type of {name} is {}", kinds.join(" or ")),
-                site,
-            );
-        }
-    }
-
-    fn assert_that(&mut self, test: Behaviour, args: Atoms, fact: &str, site: SiteId) {
-        let test = Op::Primitive(self.program.primitives.internal(test), args);
-        let truth = self.code.push(self.label, test, Kinds::BOOLEAN, site);
-        self.assert(truth, fact, site);
-    }
-
-    fn assert(&mut self, truth: Atom, fact: &str, site: SiteId) {
-        let Position { file, line, column } = self.program.sites[site].position;
-        let message =
-            format!("false flow fact at {}:{line}:{column}: {fact}", self.program.files[file].name);
-        let message = Atom::Constant(self.program.constants.add(Constant::String(message.into())));
-        let assert = Primitive::opaque(
-            ASSERT,
-            vec![Type::ANY; 2],
-            Kinds::UNSPECIFIED.into(),
-            Effect::Writes,
-        );
-        let assert = Op::Primitive(self.program.primitives.add(assert), smallvec![truth, message]);
-        self.code.push(self.label, assert, Kinds::UNSPECIFIED, site);
     }
 
     /// The exit for a point that is never reached.
     fn never(&mut self, site: SiteId) -> Exit {
         if self.check_flow {
-            let falsehood = Atom::Constant(self.program.constants.add(Constant::Boolean(false)));
-            self.assert(falsehood, "this code is unreachable", site);
+            self.probe_unreachable(site);
         }
         Exit::Unreachable
     }
@@ -186,19 +154,14 @@ impl Writer<'_> {
         };
         for (index, &(lambda, clone)) in dispatch.callees.iter().enumerate() {
             let is_last = dispatch.is_exhaustive && index + 1 == dispatch.callees.len();
-            let test =
-                self.code.push(self.label, Op::IsClosureOf(operator, lambda), Kinds::BOOLEAN, site);
             if is_last {
                 if self.check_flow {
-                    let Position { line, column, .. } = self.program.lambdas[lambda].position;
-                    self.assert(
-                        test,
-                        &format!("the callee is the lambda at {line}:{column}"),
-                        site,
-                    );
+                    self.probe_callee(operator, lambda, site);
                 }
                 return self.call_directly(operator, (lambda, clone), &call.args, next, site);
             }
+            let test =
+                self.code.push(self.label, Op::IsClosureOf(operator, lambda), Kinds::BOOLEAN, site);
             let [then, otherwise] =
                 [(); 2].map(|()| self.code.add_block(Vec::new(), Exit::Unreachable, site));
             self.code.blocks[std::mem::replace(&mut self.label, then)].exit =
@@ -235,7 +198,8 @@ impl Writer<'_> {
         let Some(next) = next else { return Exit::TailCall(call) };
         let result = self.code.blocks[next].params[0];
         let mut info = self.code.vars[result];
-        if !self.check_flow {
+        // An empty type would cut off the probe that follows the call.
+        if !(self.check_flow && self.types[result].is_empty()) {
             info.ty = info.ty.meet(self.types[result]);
         }
         let var = self.code.vars.push(info);

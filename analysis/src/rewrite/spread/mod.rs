@@ -10,6 +10,7 @@ use borrow::Borrowers;
 use expand::Expansion;
 use index_vec::IndexVec;
 
+use super::account::Account;
 use super::edit::take_code;
 use super::lexical::Lexical;
 use crate::ir::*;
@@ -18,6 +19,8 @@ use crate::ir::*;
 const SHORT: usize = 4;
 /// A known one gets them for the lengths that it accepts, below this.
 const SHORT_WHEN_KNOWN: usize = 9;
+/// About what the tests, the reads and the call for one length add, besides the fixed arguments.
+const BULK_OF_A_LENGTH: usize = 24;
 
 /// What becomes of one `apply`.
 struct Plan {
@@ -27,7 +30,10 @@ struct Plan {
     borrower: Option<(CodeId, Arity)>,
 }
 
-pub(super) fn spread(program: &mut Program) {
+pub(super) fn spread(program: &mut Program, account: &mut Account) {
+    if !account.start_pass(program, 2) {
+        return;
+    }
     let lexical = Lexical::of(program, true);
     let mut planner =
         Planner { program, lexical: &lexical, borrowers: Borrowers::new(program, &lexical) };
@@ -37,7 +43,10 @@ pub(super) fn spread(program: &mut Program) {
         let mut code = take_code(program, id);
         // Last first, so that splitting a block moves no call that is still to come.
         for (label, index, plan) in plans.into_iter().rev() {
-            Expansion::at(program, &mut code, label, index).write(&plan);
+            let args = code.blocks[label].call_at(index).map_or(0, |call| call.args.len());
+            if account.grow((plan.lengths.len() + 2) * (args + BULK_OF_A_LENGTH)) {
+                Expansion::at(program, &mut code, label, index).write(&plan);
+            }
         }
         program.codes[id] = code;
     }

@@ -1,10 +1,9 @@
 //! The start of each kind of function.
 
-use analysis::ir::{self, Arity, Call, Callee, Code, CodeId, Entry, Exit, LambdaId, Role, SiteId};
+use analysis::ir::{Arity, Code, CodeId, Entry, LambdaId, Role, SiteId};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{BlockCall, JumpTableData, Value, types};
 use cranelift_codegen::isa::CallConv;
-use index_vec::index_vec;
 use schc_abi::layout::{self, TAG_BITS};
 use schc_abi::machine::REGISTER_ARGUMENTS;
 use schc_abi::tables::ABSENT;
@@ -31,7 +30,7 @@ pub fn emit(unit: &mut Unit, id: FunctionId, function: &Function) -> Vec<(Functi
         Function::Clause(code, arity) => {
             let body = &program.codes[*code];
             if unit.representations.is_called_directly[*code] && body.size() > DUPLICATED_SIZE {
-                procedure(unit, id, *code, &forwarder(*code, body), Some(*arity))
+                procedure(unit, id, *code, &body.forwarder(*code), Some(*arity))
             } else {
                 procedure(unit, id, *code, body, Some(*arity))
             }
@@ -40,23 +39,6 @@ pub fn emit(unit: &mut Unit, id: FunctionId, function: &Function) -> Vec<(Functi
         Function::Enter => vec![(id, enter())],
         Function::General(_) | Function::External(_) => Vec::new(),
     }
-}
-
-/// A code that passes its parameters on to `target`.
-fn forwarder(target: CodeId, code: &Code) -> Code {
-    let params: Vec<ir::Var> = (0..code.params().len()).map(ir::Var::from_usize).collect();
-    let call = Call {
-        callee: Callee::Direct(target),
-        args: params.iter().map(|&param| param.into()).collect(),
-    };
-    let block = ir::Block {
-        params,
-        steps: Vec::new(),
-        exit: Exit::TailCall(call),
-        exit_site: first_site(code),
-    };
-    let vars = code.params().iter().map(|&param| code.vars[param]).collect();
-    Code { lambda: code.lambda, vars, blocks: index_vec![block] }
 }
 
 fn first_site(code: &Code) -> SiteId {
