@@ -10,7 +10,7 @@ use super::Emitter;
 use super::asm::{RESULT, ins};
 use super::frame::FLONUM_BYTES;
 use crate::back::functions::signature;
-use crate::back::plan::{Mode, Range, StepPlan};
+use crate::back::plan::{self, Mode, Range, StepPlan};
 use crate::back::represent::Rep;
 
 const FIXNUM_SHIFT: i64 = TAG_BITS as i64;
@@ -48,7 +48,7 @@ impl Emitter<'_, '_> {
 
     fn fetch(&mut self, args: &[Atom], plan: &StepPlan) -> [Operand; 2] {
         [0, 1].map(|side| {
-            let (ty, range) = plan.operands[side];
+            let plan::Operand { ty, range } = plan.operands[side];
             let is_literal = args[side].as_var().is_none() && plan.mode != Mode::General;
             let rep = if is_literal { Rep::of(ty) } else { self.rep(args[side]) };
             Operand { value: self.get(args[side], rep), rep, ty, range }

@@ -87,7 +87,7 @@ impl Emitter<'_, '_> {
                 if self.guard_all(&plan.guards) {
                     self.exit(
                         &block.exit,
-                        operands.first().map_or(Type::NONE, |operand| operand.0),
+                        operands.first().map_or(Type::NONE, |operand| operand.ty),
                     );
                 }
             }
@@ -148,7 +148,7 @@ impl Emitter<'_, '_> {
                 self.primitive(&self.program.primitives[*id], step.var, args, plan)
             }
             Op::Call(call) => {
-                self.call(call, plan.operands.first().map_or(Type::NONE, |operand| operand.0))
+                self.call(call, plan.operands.first().map_or(Type::NONE, |operand| operand.ty))
             }
             Op::Captured { closure, lambda, index } => self.captured(*closure, *lambda, *index),
             Op::Global(global) => {

@@ -25,7 +25,7 @@ const FIXNUM_SHIFT: i64 = TAG_BITS as i64;
 impl Emitter<'_, '_> {
     /// Finishes the block by branching on a test.
     pub fn test(&mut self, op: &Op, plan: &StepPlan, yes: Block, no: Block) {
-        let have = plan.operands[0].0;
+        let have = plan.operands[0].ty;
         match op {
             Op::IsClosureOf(atom, lambda) => {
                 let value = self.get(*atom, self.rep(*atom));
@@ -44,7 +44,7 @@ impl Emitter<'_, '_> {
                 Behaviour::Compare(comparison) => {
                     self.compare(&self.program.primitives[*id], comparison, args, plan, [yes, no])
                 }
-                _ => self.same(args, have.meet(plan.operands[1].0), yes, no),
+                _ => self.same(args, have.meet(plan.operands[1].ty), yes, no),
             },
             _ => unreachable!("not a test"),
         }
@@ -117,8 +117,8 @@ impl Emitter<'_, '_> {
             .collect();
         // An operand is unboxed only once it has passed its check.
         let fetched: Vec<Rep> = (wanted.iter().zip(&plan.operands).enumerate())
-            .map(|(index, (&rep, (ty, _)))| {
-                if is_typed_flonum(index) && Rep::of(*ty) == Rep::Tagged {
+            .map(|(index, (&rep, operand))| {
+                if is_typed_flonum(index) && Rep::of(operand.ty) == Rep::Tagged {
                     Rep::Tagged
                 } else {
                     rep
@@ -127,7 +127,7 @@ impl Emitter<'_, '_> {
             .collect();
         let values = self.operands(args.iter().copied().zip(fetched.iter().copied()), extra);
         let operands: Vec<(Value, Rep)> = values.into_iter().zip(fetched).collect();
-        self.check_operands(primitive, &operands, plan.operands.iter().map(|operand| operand.0));
+        self.check_operands(primitive, &operands, plan.operands.iter().map(|operand| operand.ty));
         let values: Vec<Value> = operands
             .into_iter()
             .zip(&wanted)
@@ -159,7 +159,7 @@ impl Emitter<'_, '_> {
             }
             (Behaviour::Set(layout, index), _) => {
                 self.write(
-                    (values[1], stored_type(args[1], plan.operands[1].0)),
+                    (values[1], stored_type(args[1], plan.operands[1].ty)),
                     values[0],
                     self.field(layout, index as usize).0,
                 );
@@ -178,7 +178,7 @@ impl Emitter<'_, '_> {
             }
             (Behaviour::VectorSet, _) => {
                 let (address, offset) = self.element(name, vector_header(elements), &values, plan);
-                self.write((values[2], stored_type(args[2], plan.operands[2].0)), address, offset);
+                self.write((values[2], stored_type(args[2], plan.operands[2].ty)), address, offset);
                 self.asm.word(layout::UNSPECIFIED)
             }
             (Behaviour::ListToValues, _) => {
@@ -321,7 +321,7 @@ impl Emitter<'_, '_> {
                 let (address, offset) = self.element(name, Header::Bytevector, values, plan);
                 let failure =
                     |this: &mut Self| this.failure(name, "not a byte", &[(values[2], Rep::Tagged)]);
-                self.check_at_most((values[2], plan.operands[2].1), u8::MAX.into(), failure);
+                self.check_at_most((values[2], plan.operands[2].range), u8::MAX.into(), failure);
                 ins!(self.asm, istore8(FLAGS, untagged(self, values[2]), address, offset));
                 self.versions.forget_exit();
                 self.asm.word(layout::UNSPECIFIED)
@@ -330,11 +330,11 @@ impl Emitter<'_, '_> {
             Inline::CharToInteger => ins!(self.asm, ushr_imm_u(a, RETAG)),
             Inline::IntegerToChar => {
                 if self.count_check(
-                    !plan.operands[0].1.is_within(Range::new(0, SURROGATES.start as i64 - 1)),
+                    !plan.operands[0].range.is_within(Range::new(0, SURROGATES.start as i64 - 1)),
                 ) {
                     let failure =
                         self.failure(name, "not a Unicode scalar value", &[(a, Rep::Tagged)]);
-                    self.check_at_most((a, plan.operands[0].1), char::MAX as i64, |_| failure);
+                    self.check_at_most((a, plan.operands[0].range), char::MAX as i64, |_| failure);
                     let past_start = self.asm.add(a, -((SURROGATES.start << TAG_BITS) as i64));
                     let is_surrogate = self.asm.compare(
                         IntCC::UnsignedLessThan,

@@ -4,7 +4,7 @@
 //! with the number of the point. As they are separate functions, the general version costs the fast
 //! one no registers.
 
-use analysis::ir::{Label, Type, Var};
+use analysis::ir::{Label, Var};
 use cranelift_codegen::ir::{Block, Signature, types};
 use cranelift_codegen::isa::CallConv;
 use indexmap::IndexMap;
@@ -13,7 +13,7 @@ use rustc_hash::FxBuildHasher;
 use super::Emitter;
 use super::asm::{argument, ins};
 use crate::back::functions::{FunctionId, signature};
-use crate::back::plan::Guess;
+use crate::back::plan::Guard;
 use crate::back::represent::Rep;
 
 /// For how many steps an exit serves later guards too. Going back costs only a repeat of steps
@@ -115,8 +115,8 @@ impl Emitter<'_, '_> {
     }
 
     /// Tests guesses before a jump. False if one cannot hold, so that the block is finished.
-    pub fn guard_all(&mut self, guards: &[(Var, Type, Guess)]) -> bool {
-        for &(var, ty, guess) in guards {
+    pub fn guard_all(&mut self, guards: &[Guard]) -> bool {
+        for &Guard { var, ty, guess } in guards {
             let (value, exit) = (self.get(var.into(), self.reps[var]), self.exit_to_general());
             if !ty.overlaps(guess.kind()) {
                 self.asm.jump(exit, &[]);

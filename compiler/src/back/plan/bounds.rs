@@ -19,6 +19,23 @@ impl Symbol {
     }
 }
 
+/// Says that a fixnum is at most `symbol` plus `offset`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UpperBound {
+    pub symbol: Symbol,
+    pub offset: i64,
+}
+
+impl UpperBound {
+    pub fn at(symbol: Symbol) -> UpperBound {
+        UpperBound { symbol, offset: 0 }
+    }
+
+    pub fn plus(self, amount: i64) -> UpperBound {
+        UpperBound { offset: self.offset + amount, ..self }
+    }
+}
+
 /// The integers from `low` to `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Range {
@@ -31,8 +48,7 @@ pub struct Known {
     pub ty: Type,
     /// Like the next two, this holds if the value is a fixnum.
     pub range: Range,
-    /// The value is at most the symbol plus the offset.
-    pub at_most: Option<(Symbol, i64)>,
+    pub at_most: Option<UpperBound>,
     pub equals: Option<Symbol>,
     /// If the value has a length, it is at least this, and equals the symbol.
     pub least_length: i64,
@@ -44,6 +60,10 @@ impl Range {
 
     pub const fn new(low: i64, high: i64) -> Range {
         Range { low, high }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.low > self.high
     }
 
     pub fn contains(self, number: i64) -> bool {
@@ -117,19 +137,20 @@ impl Known {
     }
 
     /// Adds a symbolic bound. There is room for one, and a bound by a length is worth the most.
-    pub fn bounded_by(self, symbol: Symbol, offset: i64) -> Known {
-        let keeps_old = match (self.at_most, symbol) {
-            (Some((old, old_offset)), _) if old == symbol => old_offset <= offset,
-            (Some((Symbol::LengthOf(_), old_offset)), Symbol::ValueOf(_)) => old_offset < 0,
+    pub fn bounded_by(self, bound: Option<UpperBound>) -> Known {
+        let Some(new) = bound else { return self };
+        let keeps_old = self.at_most.is_some_and(|old| match (old.symbol, new.symbol) {
+            _ if old.symbol == new.symbol => old.offset <= new.offset,
+            (Symbol::LengthOf(_), Symbol::ValueOf(_)) => old.offset < 0,
             _ => false,
-        };
-        if keeps_old { self } else { Known { at_most: Some((symbol, offset)), ..self } }
+        });
+        if keeps_old { self } else { Known { at_most: bound, ..self } }
     }
 
     /// The least offset for which the value is known to be at most `symbol` plus it.
     pub fn offset_from(&self, symbol: Symbol, least_of_symbol: i64) -> i64 {
         let by_name = match self.at_most {
-            Some((own, offset)) if own == symbol => offset,
+            Some(bound) if bound.symbol == symbol => bound.offset,
             _ if self.equals == Some(symbol) => 0,
             _ => i64::MAX,
         };
@@ -138,11 +159,11 @@ impl Known {
 
     /// What holds of both. `least` gives a lower bound of each symbol that is still in scope.
     pub fn join(self, other: Known, least: impl Fn(Symbol) -> Option<i64>) -> Known {
-        let named = |known: Known| known.at_most.map(|(symbol, _)| symbol).or(known.equals);
+        let named = |known: Known| known.at_most.map(|bound| bound.symbol).or(known.equals);
         let at_most = [named(self), named(other)].into_iter().flatten().find_map(|symbol| {
             let least = least(symbol)?;
             let offset = self.offset_from(symbol, least).max(other.offset_from(symbol, least));
-            (offset <= 0).then_some((symbol, offset.max(-1)))
+            (offset <= 0).then_some(UpperBound { symbol, offset: offset.max(-1) })
         });
         Known {
             range: Range::new(

@@ -8,7 +8,7 @@ use analysis::ir::{Atom, Code, Constant, Exit, Kinds, Label, Op, Program, Role, 
 use index_vec::{IndexVec, index_vec};
 
 use super::bounds::{Known, Range, Symbol};
-use super::{BlockPlan, Body, Guess, Plan};
+use super::{BlockPlan, Body, Guard, Guess, Operand, Operands, Plan};
 use crate::back::represent::Representations;
 
 /// After this many sweeps parameters lose their bounds, which leaves only finitely many types.
@@ -26,7 +26,7 @@ pub(super) struct Inference<'a> {
     entry_guards: IndexVec<Label, Vec<(Var, Guess)>>,
     /// Where the last sweep guessed, and at what if it was the kind of a variable.
     pub guessed: Vec<(Label, Option<(Var, Guess)>)>,
-    pub definitions: IndexVec<Var, Option<&'a Op>>,
+    definitions: IndexVec<Var, Option<&'a Op>>,
     known: IndexVec<Var, Known>,
     /// What was known before any test, and so holds on every path.
     when_bound: IndexVec<Var, Known>,
@@ -173,19 +173,19 @@ impl<'a> Inference<'a> {
         }
         if let Exit::Jump(target, args) = &block.exit {
             plan.guards = self.guard_jump(*target, args);
-            if plan.guards.iter().any(|&(_, ty, guess)| !ty.overlaps(guess.kind())) {
+            if plan.guards.iter().any(|guard| !guard.ty.overlaps(guard.guess.kind())) {
                 plan.exit = Some(Default::default());
                 return plan;
             }
             self.jump(*target, args);
         }
-        let mut operands = super::Operands::new();
+        let mut operands = Operands::new();
         block.exit.for_each_atom(|&atom| operands.push(self.operand(atom)));
         plan.exit = Some(operands);
         plan
     }
 
-    fn guard_jump(&mut self, target: Label, args: &[Atom]) -> Vec<(Var, Type, Guess)> {
+    fn guard_jump(&mut self, target: Label, args: &[Atom]) -> Vec<Guard> {
         let params = &self.body.code.blocks[target].params;
         let mut wanted = Vec::new();
         if !self.body.graph.dominates(target, self.label) {
@@ -218,7 +218,7 @@ impl<'a> Inference<'a> {
             if let Atom::Var(var) = atom
                 && !ty.is_within(guess.kind())
             {
-                guards.push((var, ty, guess));
+                guards.push(Guard { var, ty, guess });
                 self.narrow(atom, guess.kind());
             }
         }
@@ -276,16 +276,21 @@ impl<'a> Inference<'a> {
         }
     }
 
-    pub fn operand(&self, atom: Atom) -> (Type, Range) {
+    /// The step that binds `atom`, if one does.
+    pub fn definition(&self, atom: Atom) -> Option<&'a Op> {
+        self.definitions[atom.as_var()?]
+    }
+
+    pub fn operand(&self, atom: Atom) -> Operand {
         let Known { ty, range, .. } = self.atom(atom);
-        (ty, range)
+        Operand { ty, range }
     }
 
     /// Refines what is known of `atom` from here on. False if no value is left.
     pub fn refine(&mut self, atom: Atom, refinement: impl FnOnce(Known) -> Known) -> bool {
         let old = self.atom(atom);
         let mut new = refinement(old);
-        if new.range.low > new.range.high {
+        if new.range.is_empty() {
             new = Known::of(new.ty.without(Kinds::FIXNUM));
         }
         if let Atom::Var(var) = atom

@@ -6,7 +6,9 @@
 //! point of the general version, never to rejoin. So a loop keeps its counters untested and its
 //! flonums unboxed even though its bound came from `read`.
 
+mod arithmetic;
 mod bounds;
+mod branches;
 mod guess;
 mod infer;
 mod liveness;
@@ -51,11 +53,26 @@ pub struct BlockPlan {
     /// What is known of the exit's operands; `None` if it is never reached.
     pub exit: Option<Operands>,
     /// Guesses to test before the exit.
-    pub guards: Vec<(Var, Type, Guess)>,
+    pub guards: Vec<Guard>,
 }
 
-/// The type and the range of each operand, before any check.
-pub type Operands = SmallVec<[(Type, Range); 3]>;
+/// A test that `var`, known to be a `ty`, is what it was guessed to be.
+#[derive(Clone, Copy)]
+pub struct Guard {
+    pub var: Var,
+    pub ty: Type,
+    pub guess: Guess,
+}
+
+/// What is known of an operand before any check.
+#[derive(Clone, Copy)]
+pub struct Operand {
+    pub ty: Type,
+    /// Holds if it is a fixnum.
+    pub range: Range,
+}
+
+pub type Operands = SmallVec<[Operand; 3]>;
 
 #[derive(Clone)]
 pub struct StepPlan {
