@@ -1,5 +1,6 @@
 //! The runtime that schc links into every program. Internal to schc: any release may change it.
 
+mod assertions;
 mod calls;
 mod cgroup;
 pub mod entry;

@@ -44,8 +44,14 @@ fn stops(folder: &Folder, falsify: fn(&Program, &mut Facts), input: &str, messag
     let options = rewrite::Options { check_flow: true, ..Default::default() };
     let Ok(()) = rewrite::optimise(&mut program, Some(&mut analyse), &options, &mut |_, _| ());
     let target = back::Target::new(Triple::host()).unwrap();
-    let options =
-        back::Options { target, optimise: true, verify: true, count_calls: false, listing: None };
+    let options = back::Options {
+        target,
+        optimise: true,
+        verify: true,
+        check_flow: true,
+        count_calls: false,
+        listing: None,
+    };
     let object = back::generate(&program, &options).unwrap().object;
     back::link(&target, &object, &folder.path("p")).unwrap();
 

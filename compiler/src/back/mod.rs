@@ -37,6 +37,8 @@ pub struct Options {
     pub optimise: bool,
     /// Run Cranelift's verifier.
     pub verify: bool,
+    /// Make the program test what the back end concluded about it.
+    pub check_flow: bool,
     /// Make the program count its calls through closures.
     pub count_calls: bool,
     pub listing: Option<Listing>,
@@ -107,6 +109,7 @@ struct Unit<'p> {
     program: &'p Program,
     options: Options,
     representations: represent::Representations,
+    planner: plan::Planner<'p>,
     functions: Functions,
     image: image::Image<'p>,
     tables: tables::Tables,
@@ -127,12 +130,21 @@ pub fn generate(program: &Program, options: &Options) -> Result<Output, Error> {
     {
         return Err(Error::TooLarge("the program"));
     }
-    let representations = represent::Representations::choose(program);
+    generate_with(program, options, represent::Representations::choose(program), &plan::plan)
+}
+
+fn generate_with(
+    program: &Program,
+    options: &Options,
+    representations: represent::Representations,
+    planner: plan::Planner,
+) -> Result<Output, Error> {
     let mut unit = Unit {
         program,
         options: *options,
         image: image::Image::new(program, &representations),
         representations,
+        planner,
         functions: Functions::default(),
         tables: tables::Tables::default(),
         checks_emitted: 0,

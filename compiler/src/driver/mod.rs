@@ -146,6 +146,7 @@ pub fn generate(
         target: settings.back_end_target()?,
         optimise: settings.engine.is_some(),
         verify: is_verifying(),
+        check_flow: settings.check_flow,
         count_calls: settings.count_calls,
         listing: settings.listing,
     };

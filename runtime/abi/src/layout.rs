@@ -56,6 +56,8 @@ pub const UNASSIGNED: u64 = immediate(SPECIAL_BYTE, 5);
 pub const FAILED: u64 = immediate(SPECIAL_BYTE, 6);
 /// In the car of a pair that the collector has moved; the cdr says where.
 pub const FORWARDED: u64 = immediate(SPECIAL_BYTE, 7);
+/// Those with a greater payload label activations, under `--check-flow`.
+pub const LAST_SPECIAL: u64 = FORWARDED;
 
 /// The low byte of a header. The payload is a length unless stated otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

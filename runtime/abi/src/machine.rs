@@ -36,6 +36,8 @@ pub struct State {
     pub result: u64,
     /// Calls through closures, in a build that counts them.
     pub indirect_calls: u64,
+    /// How many activations have drawn a label, as the payload of an immediate.
+    pub labels: u64,
     /// The frames beneath the stack: a frame object, or zero.
     pub link: u64,
     /// Just past the return address that the newest watermark replaced.

@@ -16,6 +16,8 @@ pub(crate) mod stubs;
 mod guard;
 mod returns;
 
+use std::cell::Cell;
+
 use schc_abi::layout::{self, Header, WORD};
 use schc_abi::tables::Return;
 
@@ -126,11 +128,29 @@ pub(crate) fn visit_all_roots(record: *mut Record, mut visit: impl FnMut(*mut u6
     frames(record).for_each(|frame| frame.visit_roots(&mut visit));
 }
 
+/// Whether `word` is a root of a waiting frame, on the stack or in the heap.
+pub(crate) fn has_root(record: *mut Record, word: u64) -> bool {
+    let is_found = Cell::new(false);
+    // SAFETY: roots are live slots.
+    let mut compare = |slot: *mut u64| is_found.set(is_found.get() || unsafe { *slot } == word);
+    for frame in frames(record).take_while(|_| !is_found.get()) {
+        frame.visit_roots(&mut compare);
+    }
+    for frame in frames_in_heap().take_while(|_| !is_found.get()) {
+        frame.visit_roots(&mut compare);
+    }
+    is_found.get()
+}
+
+/// The frames beneath the stack, from the top down.
+fn frames_in_heap() -> impl Iterator<Item = FrameObject> {
+    std::iter::successors(FrameObject::of(state().link), |frame| frame.next())
+}
+
 /// The site of each waiting frame, on the stack and then in the heap.
 pub(crate) fn waiting_sites(record: *mut Record) -> impl Iterator<Item = u32> {
-    let in_heap = std::iter::successors(FrameObject::of(state().link), |frame| frame.next());
     (frames(record).map(|frame| frame.return_address))
-        .chain(in_heap.map(|frame| frame.word(FrameObject::RETURN_ADDRESS)))
+        .chain(frames_in_heap().map(|frame| frame.word(FrameObject::RETURN_ADDRESS)))
         .filter_map(|address| Some(returns::find(address)?.site))
 }
 
@@ -208,10 +228,9 @@ unsafe extern "C" fn capture(saved: *mut u64, record: *mut Record, resume: u64) 
 unsafe extern "C" fn reinstate(target: *mut Record) {
     let count = |frame: FrameObject| layout::payload(frame.word(0)) + 1 - FrameObject::WORDS;
     let start = |frame: FrameObject| frame.word(FrameObject::STACK_POINTER) as *mut u64;
-    let mut frames = std::iter::successors(FrameObject::of(state().link), |frame| frame.next());
     let is_target =
         |&frame: &FrameObject| start(frame).wrapping_add(count(frame) - 1) == target.cast();
-    let frame = frames.find(is_target).expect("an escape's frame is still waiting");
+    let frame = frames_in_heap().find(is_target).expect("an escape's frame is still waiting");
     state().link = frame.word(FrameObject::NEXT);
     // SAFETY: the frame's old place lies beneath every frame that is on the stack now.
     unsafe {

@@ -5,8 +5,8 @@ use std::arch::naked_asm;
 
 use super::Record;
 use super::offsets::*;
-use crate::calls;
 use crate::state::schc_state;
+use crate::{assertions, calls};
 
 unsafe extern "C" {
     fn schc_enter();
@@ -54,6 +54,8 @@ preserving!(schc_collect => calls::collect);
 preserving!(schc_slow => calls::slow);
 preserving!(schc_fail => calls::fail);
 preserving!(schc_fail_arity => calls::fail_arity);
+preserving!(schc_refute => assertions::refute);
+preserving!(schc_assert_waiting => assertions::assert_waiting);
 preserving!(schc_remembered_full => calls::remembered_full);
 
 /// Remembers the slot in rdi, and preserves every register.

@@ -141,7 +141,11 @@ impl Emitter<'_, '_> {
         match plan.mode {
             Mode::Fixnum => {
                 self.require(primitive, &mut operands, [Kinds::FIXNUM; 2]);
-                let overflow = self.count_check(!plan.is_in_range).then(|| self.exit_to_general());
+                let overflow = if self.count_check(!plan.is_in_range) {
+                    Some(self.exit_to_general())
+                } else {
+                    self.removed_check("the result is a fixnum, and any divisor is positive")
+                };
                 return (self.on_fixnums(operator, operands, overflow), Rep::Tagged);
             }
             Mode::Flonum(kinds) => {
@@ -334,7 +338,13 @@ impl Emitter<'_, '_> {
         let mut operands = self.fetch(args, plan);
         match plan.mode {
             Mode::Fixnum => self.require(primitive, &mut operands, [Kinds::FIXNUM; 2]),
-            Mode::Flonum(kinds) => self.require(primitive, &mut operands, kinds),
+            Mode::Flonum(kinds) => {
+                self.require(primitive, &mut operands, kinds);
+                for operand in operands.iter().filter(|operand| operand.ty.is_within(Kinds::FIXNUM))
+                {
+                    self.assert_exact_as_flonum(operand.value);
+                }
+            }
             Mode::General => {
                 let kinds = [Kinds::FIXNUM, Kinds::FLONUM];
                 let result =

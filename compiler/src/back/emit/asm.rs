@@ -38,6 +38,8 @@ pub struct Asm {
     /// False for a function that stands for no source, whose marks name an arbitrary site.
     pub has_lines: bool,
     pub has_loops: bool,
+    /// Where the activation keeps its label under `--check-flow`: a root at every safepoint.
+    pub label_slot: Option<u32>,
     site: SiteId,
     location: SourceLoc,
     imports: FxHashMap<(FunctionId, Signature), FuncRef>,
@@ -80,6 +82,7 @@ impl Asm {
                 current,
                 has_lines: true,
                 has_loops: false,
+                label_slot: None,
                 site,
                 location,
                 imports: FxHashMap::default(),
@@ -112,7 +115,8 @@ impl Asm {
         SourceLoc::new(self.marks.len() as u32 - 1)
     }
 
-    pub fn mark_safepoint(&mut self, call: Inst, roots: Vec<u32>, waiting: u32) {
+    pub fn mark_safepoint(&mut self, call: Inst, mut roots: Vec<u32>, waiting: u32) {
+        roots.extend(self.label_slot);
         let location = self.mark(Mark::Safepoint { line: self.site, roots, waiting });
         self.function.set_srcloc(call, location);
     }
@@ -247,6 +251,7 @@ pub const ALLOCATION: u64 = STATE_ADDRESS + std::mem::offset_of!(State, allocati
 const OPERANDS: u64 = STATE_ADDRESS + std::mem::offset_of!(State, operands) as u64;
 pub const RESULT: u64 = STATE_ADDRESS + std::mem::offset_of!(State, result) as u64;
 pub const HOISTED: u64 = STATE_ADDRESS + std::mem::offset_of!(State, hoisted) as u64;
+pub const LABELS: u64 = STATE_ADDRESS + std::mem::offset_of!(State, labels) as u64;
 pub const INDIRECT_CALLS: u64 = STATE_ADDRESS + std::mem::offset_of!(State, indirect_calls) as u64;
 
 /// The address of an entry of the argument buffer.

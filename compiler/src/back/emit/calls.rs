@@ -171,11 +171,29 @@ impl Emitter<'_, '_> {
     }
 
     pub fn tail_call(&mut self, call: &Call, operator: Type) {
-        match self.prepare(call, operator) {
-            ready if self.only_escapes() => self.wait_and_return(ready),
-            ready @ Ready::Direct(_, Convention { result: Rep::Float, .. }, _)
-                if self.result == Rep::Tagged =>
+        let ready = self.prepare(call, operator);
+        let callee_result = match &ready {
+            Ready::Direct(code, convention, _) => {
+                let keeps_frame = self.unit.representations.only_escapes[*code];
+                self.assert_statically(
+                    !keeps_frame,
+                    "no tail call runs a code that keeps its frame",
+                );
+                convention.result
+            }
+            Ready::Indirect(..) => Rep::Tagged,
+        };
+        match ready {
+            ready
+                if self.is_checking()
+                    && (self.result, callee_result) == (Rep::Float, Rep::Tagged) =>
             {
+                // Such a callee tail-calls only others that never return, so this frame stays alone.
+                self.wait_for(ready, Vec::new(), ABSENT);
+                self.refute("this call returns a flonum or does not return");
+            }
+            ready if self.only_escapes() => self.wait_and_return(ready),
+            ready if (self.result, callee_result) == (Rep::Tagged, Rep::Float) => {
                 self.wait_and_return(ready);
             }
             Ready::Direct(code, convention, args) => {
@@ -218,11 +236,12 @@ impl Emitter<'_, '_> {
         ins!(self.asm, return_(&[value]));
         self.asm.current = next;
         self.versions.forget_exit();
-        value
+        self.label_continuation(value)
     }
 
     pub fn throw(&mut self, continuation: Atom, value: Atom) {
         let args = self.tagged_operands(&[continuation, value], 0);
+        self.assert_can_throw_to(args[0]);
         self.call_stub("schc_throw", &args);
         self.asm.trap();
     }

@@ -48,11 +48,16 @@ impl Emitter<'_, '_> {
     fn block(&mut self, label: Label, plan: &BlockPlan) {
         let block = &self.body.code.blocks[label];
         let mut deaths = self.body.liveness.deaths(block);
+        if self.is_checking() {
+            self.asm.at(block.steps.first().map_or(block.exit_site, |step| step.site));
+            block.params.iter().for_each(|&param| self.assert_binding(param));
+        }
         let mut index = 0;
         while let Some(step_plan) = plan.steps.get(index) {
             let step = &block.steps[index];
             self.asm.at(step.site);
             self.reach(label, index);
+            self.assert_step_operands(&step.op, &step_plan.operands);
             if let Some((then, otherwise)) =
                 self.branches_on(label, index).filter(|_| plan.exit.is_some())
             {
@@ -77,6 +82,7 @@ impl Emitter<'_, '_> {
                 let (value, rep) = self.step(step, step_plan);
                 self.release();
                 self.define(step.var, value, rep);
+                self.assert_binding(step.var);
             }
             index += run.max(1);
         }
@@ -85,13 +91,14 @@ impl Emitter<'_, '_> {
             Some(operands) => {
                 self.reach(label, block.steps.len());
                 if self.guard_all(&plan.guards) {
+                    self.assert_exit_operands(&block.exit, operands);
                     self.exit(
                         &block.exit,
                         operands.first().map_or(Type::NONE, |operand| operand.ty),
                     );
                 }
             }
-            None => self.asm.trap(),
+            None => self.unreachable(),
         }
     }
 
@@ -126,7 +133,7 @@ impl Emitter<'_, '_> {
         } else {
             self.asm.current = block;
             self.asm.function.layout.set_cold(block);
-            self.asm.trap();
+            self.unreachable();
         }
     }
 
@@ -187,13 +194,13 @@ impl Emitter<'_, '_> {
                 self.flow(targets[1], *otherwise);
             }
             Exit::Throw { continuation, value } => self.throw(*continuation, *value),
-            Exit::Unreachable => self.asm.trap(),
+            Exit::Unreachable => self.unreachable(),
         }
     }
 
     fn jump(&mut self, target: Label, args: &[Atom]) {
         if self.plan.blocks[target].is_none() {
-            return self.asm.trap();
+            return self.unreachable();
         }
         let args = self.operands(args.iter().copied().zip(self.param_reps(target)), 0);
         let vars = &self.body.liveness.live_in[target];

@@ -14,7 +14,7 @@ use super::slots::Slots;
 use super::versions::{Exits, Versions, general_signature};
 use crate::back::Unit;
 use crate::back::functions::{Convention, Function, FunctionId, closure_signature, signature};
-use crate::back::plan::{Body, Plan, plan};
+use crate::back::plan::{Body, Plan};
 use crate::back::represent::Rep;
 
 /// A clause up to this size is compiled twice rather than forwarded to its direct version.
@@ -55,11 +55,17 @@ fn procedure(
     arity: Option<Arity>,
 ) -> Vec<(FunctionId, Asm)> {
     let body = Body::of(code_id, code);
-    let slots = Slots::assign(unit.program, &body);
+    let mut slots = Slots::assign(unit.program, &body);
+    let only_escapes = unit.representations.only_escapes[code_id];
+    let label_slot = (only_escapes && unit.options.check_flow).then(|| slots.add());
     // Leaving for the general version would give up the frame that an escape returns to.
-    let may_guess = code.size() <= VERSIONED_SIZE && !unit.representations.only_escapes[code_id];
-    let (general, fast) =
-        plan(unit.program, &unit.representations, &body, unit.options.optimise && may_guess);
+    let may_guess = code.size() <= VERSIONED_SIZE && !only_escapes;
+    let (general, fast) = (unit.planner)(
+        unit.program,
+        &unit.representations,
+        &body,
+        unit.options.optimise && may_guess,
+    );
     let convention = Convention::of(unit.program, &unit.representations, code_id);
     let (signature, result) = match arity {
         Some(Arity { rest: true, .. }) => (closure_signature(REGISTER_ARGUMENTS), Rep::Tagged),
@@ -87,6 +93,10 @@ fn procedure(
         result,
         versions,
     );
+    if let Some(slot) = label_slot {
+        emitter.assert_statically(arity.is_none(), "no closure runs a code that keeps its frame");
+        emitter.label_activation(slot);
+    }
     match arity {
         Some(arity) => emitter.receive_from_closure_call(&registers, arity),
         None => emitter.receive_directly(registers, &convention),
@@ -126,15 +136,17 @@ fn general_version(
         emitter.define(param, value, rep);
     }
     emitter.blocks();
-    let Emitter { mut asm, versions: Versions::General { entries, .. }, .. } = emitter else {
+    let Versions::General { entries, .. } =
+        std::mem::replace(&mut emitter.versions, Versions::Only)
+    else {
         unreachable!("an emitter keeps its kind");
     };
     // A point that the general plan proves unreachable is so in the fast version too.
     for block in entries.into_iter().flatten().chain([nowhere]) {
-        asm.current = block;
-        asm.trap();
+        emitter.asm.current = block;
+        emitter.unreachable();
     }
-    asm
+    emitter.asm
 }
 
 impl Emitter<'_, '_> {

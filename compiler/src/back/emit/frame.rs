@@ -86,7 +86,10 @@ impl Emitter<'_, '_> {
 
     pub fn convert(&mut self, value: Value, from: Rep, to: Rep) -> Value {
         match (from, to) {
-            (Rep::Tagged, Rep::Float) => self.asm.load(types::F64, value, FLONUM_OFFSET),
+            (Rep::Tagged, Rep::Float) => {
+                self.assert_flonum(value);
+                self.asm.load(types::F64, value, FLONUM_OFFSET)
+            }
             (Rep::Float, Rep::Tagged) => {
                 let header = self.asm.word(Header::Flonum.with_length(1));
                 self.allocate(Tag::Flonum, &[header, value])

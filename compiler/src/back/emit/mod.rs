@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod asm;
+mod assertions;
 mod calls;
 mod checks;
 mod control;

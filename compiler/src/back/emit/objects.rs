@@ -49,6 +49,15 @@ impl Emitter<'_, '_> {
         }
     }
 
+    /// The same, to read or write the field of `object`.
+    pub fn field_of(&mut self, object: Value, layout: Layout, index: u32) -> (i32, Rep) {
+        let (offset, rep) = self.field(layout, index as usize);
+        if let Layout::Record(_) = layout {
+            self.assert_field(object, Tag::Record, offset, rep);
+        }
+        (offset, rep)
+    }
+
     /// A fresh object of `fields`, which are in the forms that [`Emitter::field`] gives, or for a
     /// vector in the form `elements`.
     pub fn make(&mut self, layout: Layout, elements: Rep, fields: &[Value]) -> Value {
@@ -133,7 +142,8 @@ impl Emitter<'_, '_> {
 
     pub fn captured(&mut self, closure: Atom, lambda: LambdaId, index: u32) -> (Value, Rep) {
         let (word, rep) = self.unit.representations.closures[lambda].fields[index as usize];
-        let closure = self.get(closure, Rep::Tagged);
-        (self.asm.load(rep.machine_type(), closure, offset(word, Tag::Closure)), rep)
+        let (closure, offset) = (self.get(closure, Rep::Tagged), offset(word, Tag::Closure));
+        self.assert_field(closure, Tag::Closure, offset, rep);
+        (self.asm.load(rep.machine_type(), closure, offset), rep)
     }
 }

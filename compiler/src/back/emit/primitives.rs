@@ -134,6 +134,17 @@ impl Emitter<'_, '_> {
             .map(|((value, from), &to)| self.convert(value, from, to))
             .collect();
 
+        let is_followed = !matches!(
+            (primitive.behaviour, implementation),
+            (
+                Behaviour::Make(Layout::Pair | Layout::Values(_)) | Behaviour::Set(Layout::Pair, _),
+                _
+            ) | (_, Implementation::Runtime(_))
+        );
+        if !is_followed {
+            self.assert_no_unboxed_vector(&values, &plan.operands);
+        }
+
         let name = primitive.display_name();
         let value = match (primitive.behaviour, implementation) {
             (_, Implementation::Inline(Inline::VectorLength)) if elements == Rep::Float => {
@@ -154,14 +165,15 @@ impl Emitter<'_, '_> {
                 if let Layout::Values(count) = layout {
                     self.check_values(name, values[0], count);
                 }
-                let (offset, rep) = self.field(layout, index as usize);
+                let (offset, rep) = self.field_of(values[0], layout, index);
                 return (self.asm.load(rep.machine_type(), values[0], offset), rep);
             }
             (Behaviour::Set(layout, index), _) => {
+                let (offset, _) = self.field_of(values[0], layout, index);
                 self.write(
                     (values[1], stored_type(args[1], plan.operands[1].ty)),
                     values[0],
-                    self.field(layout, index as usize).0,
+                    offset,
                 );
                 self.asm.word(layout::UNSPECIFIED)
             }
@@ -230,12 +242,13 @@ impl Emitter<'_, '_> {
         plan: &StepPlan,
     ) -> (Value, i32) {
         let (object, index) = (values[0], values[1]);
-        if self.count_check(!plan.is_in_range) {
-            let failure = self.failure(
-                operation,
-                "index out of range",
-                &[(index, Rep::Tagged), (object, Rep::Tagged)],
-            );
+        let failure = if self.count_check(!plan.is_in_range) {
+            let irritants = [(index, Rep::Tagged), (object, Rep::Tagged)];
+            Some(self.failure(operation, "index out of range", &irritants))
+        } else {
+            self.removed_check("the index is in range")
+        };
+        if let Some(failure) = failure {
             let is_outside = ins!(
                 self.asm,
                 icmp(IntCC::UnsignedGreaterThanOrEqual, index, self.length(kind, object))

@@ -44,6 +44,12 @@ fn is_call(program: &Program, op: &Op) -> bool {
 }
 
 impl Slots {
+    /// A slot that no variable has.
+    pub fn add(&mut self) -> u32 {
+        self.count += 1;
+        self.count - 1
+    }
+
     pub fn assign(program: &Program, body: &Body) -> Slots {
         let Body { code, graph, loops, liveness, .. } = body;
         let mut needs_slot: IndexVec<Var, bool> = index_vec![false; code.vars.len()];

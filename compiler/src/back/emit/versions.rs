@@ -78,6 +78,7 @@ impl Emitter<'_, '_> {
             let value = self.asm.load_at(rep.machine_type(), argument(index));
             let value = self.convert(value, rep, self.reps[var]);
             self.define(var, value, self.reps[var]);
+            self.assert_binding(var);
         }
         self.allowance = 0;
         if passed.iter().any(|&(var, rep)| rep != self.reps[var]) {
@@ -117,6 +118,7 @@ impl Emitter<'_, '_> {
     /// Tests guesses before a jump. False if one cannot hold, so that the block is finished.
     pub fn guard_all(&mut self, guards: &[Guard]) -> bool {
         for &Guard { var, ty, guess } in guards {
+            self.assert_narrowed(var, ty);
             let (value, exit) = (self.get(var.into(), self.reps[var]), self.exit_to_general());
             if !ty.overlaps(guess.kind()) {
                 self.asm.jump(exit, &[]);

@@ -93,6 +93,9 @@ pub enum Mode {
     Flonum([analysis::ir::Kinds; 2]),
 }
 
+/// [`plan`], or in the tests of the assertions one that errs.
+pub type Planner<'a> = &'a dyn Fn(&Program, &Representations, &Body, bool) -> (Plan, Option<Plan>);
+
 /// The fewest guesses that pay for a second version of a procedure without loops.
 const LEAST_GUESSES: usize = 2;
 

@@ -67,7 +67,7 @@ pub struct Representations {
     pub results: IndexVec<CodeId, Rep>,
     pub is_called_directly: IndexVec<CodeId, bool>,
     pub only_escapes: IndexVec<CodeId, bool>,
-    unboxed_vectors: FxHashSet<(CodeId, Var)>,
+    pub unboxed_vectors: FxHashSet<(CodeId, Var)>,
 }
 
 impl Representations {
