@@ -1,6 +1,7 @@
 ;;; Lists. What builds a list recurses instead of mutating, so continuations may re-enter it.
 ;;; A traversal that calls out or recurses reports an improper list by its tail: holding on to the
-;;; head would keep the whole list alive.
+;;; head would keep the whole list alive. For the same reason it takes a pair's cdr before it calls
+;;; out with the car, which may be the head of a long stream.
 (define-library (schc lists)
   (import (schc syntax) (schc primitives) (schc errors) (only (schc equality) equal?))
   (export list list? length make-list append reverse list-tail list-ref list-set! list-copy
@@ -157,16 +158,21 @@
          (let loop ((rest items))
            (%list-case rest "map: not a proper list"
              '()
-             (cons (procedure (car rest)) (loop (cdr rest))))))
+             (let ((later (cdr rest)))
+               (cons (procedure (car rest)) (loop later))))))
         ((procedure left right)
          (let loop ((left left) (right right))
            (cond ((and (pair? left) (pair? right))
-                  (cons (procedure (car left) (car right)) (loop (cdr left) (cdr right))))
+                  (let ((later-left (cdr left)) (later-right (cdr right)))
+                    (cons (procedure (car left) (car right)) (loop later-left later-right))))
                  (else (check-ends left right "map: not a proper list") '()))))
         ((procedure first . others)
          (let loop ((lists (cons first others)))
            (let ((arguments (%cars lists "map: not a proper list")))
-             (if arguments (cons (%apply procedure arguments) (loop (%cdrs lists))) '()))))))
+             (if arguments
+                 (let ((later (%cdrs lists)))
+                   (cons (%apply procedure arguments) (loop later)))
+                 '()))))))
 
     (define for-each
       (case-lambda
@@ -174,16 +180,20 @@
          (let loop ((rest items))
            (%list-case rest "for-each: not a proper list"
              (%unspecified)
-             (begin (procedure (car rest)) (loop (cdr rest))))))
+             (let ((later (cdr rest)))
+               (procedure (car rest))
+               (loop later)))))
         ((procedure left right)
          (let loop ((left left) (right right))
            (cond ((and (pair? left) (pair? right))
-                  (procedure (car left) (car right))
-                  (loop (cdr left) (cdr right)))
+                  (let ((later-left (cdr left)) (later-right (cdr right)))
+                    (procedure (car left) (car right))
+                    (loop later-left later-right)))
                  (else (check-ends left right "for-each: not a proper list")))))
         ((procedure first . others)
          (let loop ((lists (cons first others)))
            (let ((arguments (%cars lists "for-each: not a proper list")))
              (when arguments
-               (%apply procedure arguments)
-               (loop (%cdrs lists))))))))))
+               (let ((later (%cdrs lists)))
+                 (%apply procedure arguments)
+                 (loop later))))))))))

@@ -9,7 +9,7 @@
           vector-sort (rename vector-sort vector-stable-sort)
           vector-sort! (rename vector-sort! vector-stable-sort!)
           list-merge list-merge! vector-merge vector-merge!
-          list-delete-neighbor-dups (rename list-delete-neighbor-dups list-delete-neighbor-dups!)
+          list-delete-neighbor-dups list-delete-neighbor-dups!
           vector-delete-neighbor-dups vector-delete-neighbor-dups!
           vector-find-median vector-find-median! vector-select! vector-separate!)
   (begin
@@ -169,6 +169,16 @@
             (if (same? kept (car rest))
                 (loop kept (cdr rest))
                 (cons kept (loop (car rest) (cdr rest))))))))
+
+    (define (list-delete-neighbor-dups! same? items)
+      (%list-case items "list-delete-neighbor-dups!: not a proper list"
+        '()
+        (let loop ((kept items))
+          (let ((rest (cdr kept)))
+            (%list-case rest "list-delete-neighbor-dups!: not a proper list"
+              items
+              (cond ((same? (car kept) (car rest)) (set-cdr! kept (cdr rest)) (loop kept))
+                    (else (loop rest))))))))
 
     (define-ranged (vector-delete-neighbor-dups! same? items) (items start end)
       "vector-delete-neighbor-dups!: not a vector"

@@ -2,6 +2,7 @@
 
 use analysis::ir::{Constant, Position, Record, Spread};
 use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashMap;
 
 use super::syntax::{Name, Syntax};
 use crate::primitives::Definition;
@@ -22,6 +23,8 @@ pub struct Tree {
     /// The top levels of the program and all its libraries as one body, in the order they run.
     pub top_level: Vec<Item>,
     pub handlers: Option<Handlers>,
+    /// By the last item of each `letrec`, a spare variable for where it differs from `letrec*`.
+    pub letrec_flags: FxHashMap<Item, Variable>,
 }
 
 /// The library procedures through which a failed primitive reaches an exception handler.

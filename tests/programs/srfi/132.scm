@@ -46,6 +46,12 @@
 (check (changed #(0 0 0 0 0) (lambda (v) (vector-merge! < v #(1 3) #(2) 1))) #(0 1 2 3 0))
 
 (check (list-delete-neighbor-dups = '(1 1.0 2 2 1)) (1 2 1))
+(check (let* ((items (list 1 1.0 1 2 3 3))
+              (cells (list items (list-tail items 3) (list-tail items 4)))
+              (result (list-delete-neighbor-dups! = items)))
+         (list result (map eq? cells (list result (cdr result) (cddr result)))))
+       ((1 2 3) (#t #t #t)))
+(check (list-delete-neighbor-dups! = '()) ())
 (check (list (vector-delete-neighbor-dups = #()) (vector-delete-neighbor-dups = #(1 1 2 2 1) 1))
        (#() #(1 2 1)))
 (check (let* ((v (vector 0 1 1 2 2 9)) (end (vector-delete-neighbor-dups! = v 1 5)))

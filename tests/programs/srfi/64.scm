@@ -45,3 +45,15 @@
               (test-end)))
 (show (test-runner-pass-count runner) (test-runner-fail-count runner)
       (test-runner-skip-count runner))
+
+;; The first suite took its runner with it, so the next one starts from nothing.
+(show (test-runner-current))
+(test-runner-factory test-runner-null)
+(test-group "fresh"
+  (define (kind-and-name) (list (test-result-kind) (test-runner-test-name (test-runner-get))))
+  (test-runner-on-group-begin! (test-runner-get) (lambda (runner name count) (show (kind-and-name))))
+  (test-approximate "at the bound" 1.0 1.1 0.1)
+  (test-approximate "infinite" +inf.0 +inf.0 0.1)
+  (test-group "inner" (test-assert #f) (show (kind-and-name)))
+  (show (kind-and-name) (test-runner-pass-count (test-runner-get))))
+(show (test-runner-current))

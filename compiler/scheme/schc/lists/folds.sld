@@ -122,10 +122,10 @@
         ((procedure items)
          (%list-case items "append-map: not a proper list"
            '()
-           (let loop ((piece (procedure (car items))) (rest (cdr items)))
+           (let loop ((rest (cdr items)) (piece (procedure (car items))))
              (%list-case rest "append-map: not a proper list"
                piece
-               (append piece (loop (procedure (car rest)) (cdr rest)))))))
+               (append piece (loop (cdr rest) (procedure (car rest))))))))
         ((procedure items . others) (concatenate (apply map procedure items others)))))
 
     (define append-map!
@@ -144,9 +144,11 @@
         ((procedure items . others)
          (let loop ((lists (cons items others)))
            (let ((heads (%cars lists "map!: not a proper list")))
-             (cond (heads (set-car! (car lists) (apply procedure heads))
-                          (loop (%cdrs lists)))
-                   (else items)))))))
+             (if heads
+                 (let ((later (%cdrs lists)))
+                   (set-car! (car lists) (apply procedure heads))
+                   (loop later))
+                 items))))))
 
     (define filter-map
       (case-lambda
@@ -154,7 +156,8 @@
          (let loop ((rest items))
            (%list-case rest "filter-map: not a proper list"
              '()
-             (let ((value (procedure (car rest))))
-               (if value (cons value (loop (cdr rest))) (loop (cdr rest)))))))
+             (let* ((later (cdr rest))
+                    (value (procedure (car rest))))
+               (if value (cons value (loop later)) (loop later))))))
         ((procedure items . others)
          (filter-map (lambda (value) value) (apply map procedure items others)))))))

@@ -112,12 +112,14 @@
          (let loop ((rest items) (index 0))
            (%list-case rest "list-index: not a proper list"
              #f
-             (if (wanted? (car rest)) index (loop (cdr rest) (%fx+ index 1))))))
+             (let ((later (cdr rest)))
+               (if (wanted? (car rest)) index (loop later (%fx+ index 1)))))))
         ((wanted? items . others)
          (let loop ((lists (cons items others)) (index 0))
            (let ((heads (%cars lists "list-index: not a proper list")))
              (and heads
-                  (if (apply wanted? heads) index (loop (%cdrs lists) (%fx+ index 1)))))))))
+                  (let ((later (%cdrs lists)))
+                    (if (apply wanted? heads) index (loop later (%fx+ index 1))))))))))
 
     (define delete
       (case-lambda

@@ -63,13 +63,15 @@
         (if (null-list? left)
             (null-list? right)
             (and (not (null-list? right))
-                 (same? (car left) (car right))
-                 (agree? (cdr left) (cdr right)))))
+                 (let ((later-left (cdr left)) (later-right (cdr right)))
+                   (and (same? (car left) (car right)) (agree? later-left later-right))))))
+      (define (equal-lists? left right)
+        (or (eq? left right) (agree? left right)))
       (let loop ((lists lists))
-        (or (null? lists)
-            (null? (cdr lists))
-            (and (or (eq? (car lists) (cadr lists)) (agree? (car lists) (cadr lists)))
-                 (loop (cdr lists))))))
+        (cond ((or (null? lists) (null? (cdr lists))) #t)
+              ((null? (cddr lists)) (equal-lists? (car lists) (cadr lists)))
+              (else (let ((later (cdr lists)))
+                      (and (equal-lists? (car lists) (car later)) (loop later)))))))
 
     ;; One `skip` for each element to pass over.
     (define-syntax element-after

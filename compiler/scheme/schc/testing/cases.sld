@@ -49,10 +49,6 @@
                                        (cons (as-matcher specifier)
                                              (runner-expected-failures runner)))))
 
-    (define (current-or-new-runner)
-      (unless (test-runner-current) (test-runner-current (test-runner-create)))
-      (test-runner-current))
-
     ;; A nested group counts as one test of the group around it.
     (define (count-in-group! runner)
       (when (pair? (runner-groups runner))
@@ -63,12 +59,15 @@
       (case-lambda
         ((name) (test-begin name #f))
         ((name count)
-         (let ((runner (current-or-new-runner)))
+         (let* ((is-new? (not (test-runner-current)))
+                (runner (or (test-runner-current) (test-runner-create))))
+           (test-runner-current runner)
+           (set-runner-name! runner name)
            ((test-runner-on-group-begin runner) runner name count)
            (count-in-group! runner)
            (set-runner-groups! runner
                                (cons (make-group name count 0 (runner-skips runner)
-                                                 (runner-expected-failures runner))
+                                                 (runner-expected-failures runner) is-new?)
                                      (runner-groups runner)))))))
 
     (define test-end
@@ -79,6 +78,7 @@
                 (groups (runner-groups runner))
                 (group (if (pair? groups) (car groups) (error "test-end: no group is open")))
                 (expected (group-expected-count group)))
+           (set-runner-name! runner (group-name group))
            (when (and name (not (equal? name (group-name group))))
              ((test-runner-on-bad-end-name runner) runner (group-name group) name))
            (when (and expected (not (= expected (group-count group))))
@@ -87,12 +87,18 @@
            (set-runner-groups! runner (cdr groups))
            (set-runner-skips! runner (group-outer-skips group))
            (set-runner-expected-failures! runner (group-outer-expected-failures group))
-           (when (null? (cdr groups)) ((test-runner-on-final runner) runner))))))
+           (if (null? (cdr groups))
+               ((test-runner-on-final runner) runner)
+               (set-runner-name! runner (group-name (cadr groups))))
+           (when (group-owns-runner? group) (test-runner-current #f))))))
+
+    (define (group-skipped? runner name)
+      (set-runner-name! runner name)
+      (any-match? (runner-skips runner) runner))
 
     (define (run-group name body)
-      (let ((runner (current-or-new-runner)))
-        (test-result-alist! runner (list (cons 'test-name name)))
-        (cond ((any-match? (runner-skips runner) runner)
+      (let ((runner (test-runner-current)))
+        (cond ((and runner (group-skipped? runner name))
                (count-in-group! runner)
                (count-result! runner 'skip))
               (else
@@ -110,15 +116,17 @@
              (define (run) form ... (if #f #f))
              (dynamic-wind (lambda () #f) run (lambda () cleanup)))))))
 
+    ;; Asks both kinds of specifier, since some count how often they are asked.
     (define (skipped? runner)
-      (let ((selection (runner-selection runner)))
-        (or (any-match? (runner-skips runner) runner)
-            (and (pair? selection) (not (any-match? selection runner))))))
+      (let* ((selection (runner-selection runner))
+             (selected? (or (null? selection) (any-match? selection runner))))
+        (or (any-match? (runner-skips runner) runner) (not selected?))))
 
     ;; `passes?` takes the runner, to record what it finds. If it raises, the test fails.
     (define (run-test name form passes?)
       (let ((runner (test-runner-get)))
         (test-result-alist! runner (list (cons 'source-form form)))
+        (set-runner-name! runner (or name ""))
         (when name (test-result-set! runner 'test-name name))
         (let* ((skip? (skipped? runner))
                (should-fail? (any-match? (runner-expected-failures runner) runner)))
@@ -163,11 +171,13 @@
     (define-syntax test-equal
       (syntax-rules () ((_ operand ...) (test-with equal? operand ...))))
 
+    (define (within? expected actual tolerance)
+      (and (>= actual (- expected tolerance)) (<= actual (+ expected tolerance))))
+
     (define-syntax test-approximate
       (syntax-rules ()
         ((_ operand ... tolerance)
-         (test-with (lambda (expected actual) (<= (abs (- expected actual)) tolerance))
-                    operand ...))))
+         (test-with (lambda (expected actual) (within? expected actual tolerance)) operand ...))))
 
     ;; A type that is a procedure must accept what is raised. Any other type accepts everything.
     (define (raises? runner type thunk)
@@ -208,6 +218,7 @@
                     (with-setting (case-lambda
                                     (() (runner-selection runner))
                                     ((matchers) (set-runner-selection! runner matchers)))
-                                  (append (map as-matcher (cdr backward)) (runner-selection runner))
+                                  (append (map as-matcher (reverse (cdr backward)))
+                                          (runner-selection runner))
                                   (car backward)))))
             (else (apply test-apply (test-runner-create) first rest))))))

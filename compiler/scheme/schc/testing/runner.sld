@@ -19,17 +19,18 @@
           test-on-final-simple
           test-result-alist test-result-alist! test-result-ref test-result-set! test-result-remove
           test-result-clear test-result-kind test-passed?
-          runner-groups set-runner-groups! runner-skips set-runner-skips!
+          set-runner-name! runner-groups set-runner-groups! runner-skips set-runner-skips!
           runner-expected-failures set-runner-expected-failures!
           runner-selection set-runner-selection! count-result!
           make-group group-name group-expected-count group-count set-group-count! group-outer-skips
-          group-outer-expected-failures)
+          group-outer-expected-failures group-owns-runner?)
   (begin
     (define-record-type test-runner
       (make-runner selection aux-value
                    on-test-begin on-test-end on-group-begin on-group-end
                    on-bad-count on-bad-end-name on-final)
       test-runner?
+      (name test-runner-test-name set-runner-name!)
       (counts runner-counts set-runner-counts!)
       (groups runner-groups set-runner-groups!)
       (skips runner-skips set-runner-skips!)
@@ -45,18 +46,21 @@
       (on-bad-end-name test-runner-on-bad-end-name test-runner-on-bad-end-name!)
       (on-final test-runner-on-final test-runner-on-final!))
 
-    ;; The outer specifiers come back into force at the group's end.
+    ;; The outer specifiers come back into force at the group's end. A group owns the runner if its
+    ;; `test-begin` installed that.
     (define-record-type group
-      (make-group name expected-count count outer-skips outer-expected-failures)
+      (make-group name expected-count count outer-skips outer-expected-failures owns-runner?)
       group?
       (name group-name)
       (expected-count group-expected-count)
       (count group-count set-group-count!)
       (outer-skips group-outer-skips)
-      (outer-expected-failures group-outer-expected-failures))
+      (outer-expected-failures group-outer-expected-failures)
+      (owns-runner? group-owns-runner?))
 
     (define (test-runner-reset runner)
       (set-runner-counts! runner (map (lambda (kind) (cons kind 0)) '(pass fail xpass xfail skip)))
+      (set-runner-name! runner "")
       (set-runner-groups! runner '())
       (set-runner-skips! runner '())
       (set-runner-expected-failures! runner '())
@@ -104,7 +108,6 @@
 
     (define (test-runner-group-stack runner) (map group-name (runner-groups runner)))
     (define (test-runner-group-path runner) (reverse (test-runner-group-stack runner)))
-    (define (test-runner-test-name runner) (test-result-ref runner 'test-name ""))
 
     (define test-result-ref
       (case-lambda

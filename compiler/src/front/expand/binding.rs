@@ -115,7 +115,9 @@ impl Expander<'_> {
         self.scoped(|this| {
             let mut layers = Vec::new();
             match keyword {
-                Keyword::Letrec | Keyword::LetrecStar => return this.letrec(&pairs, body, form),
+                Keyword::Letrec | Keyword::LetrecStar => {
+                    return this.letrec(keyword, &pairs, body, form);
+                }
                 Keyword::LetSyntax | Keyword::LetrecSyntax => {
                     let is_recursive = keyword == Keyword::LetrecSyntax;
                     let home = if is_recursive { this.context.place() } else { outside };
@@ -167,7 +169,13 @@ impl Expander<'_> {
         Ok(())
     }
 
-    fn letrec(&mut self, pairs: &Pairs, body: &[Syntax], form: Syntax) -> Result<Expr> {
+    fn letrec(
+        &mut self,
+        keyword: Keyword,
+        pairs: &Pairs,
+        body: &[Syntax],
+        form: Syntax,
+    ) -> Result<Expr> {
         let mut entries = Vec::new();
         for &(identifier, value) in pairs {
             entries.push(self.definition(identifier, move |this| this.expression(value))?);
@@ -176,7 +184,15 @@ impl Expander<'_> {
         entries.push(self.entry(None, move |this| {
             this.body(&body, form).unwrap_or_else(|_| this.unspecified(form))
         }));
-        Ok(self.recursive(entries, form))
+        let whole = self.recursive(entries, form);
+        if let (Keyword::Letrec, Kind::Body(items)) = (keyword, self.tree.kind(whole))
+            && let Some(&result) = items.last()
+            && !pairs.is_empty()
+        {
+            let flag = self.variable(None, form);
+            self.tree.letrec_flags.insert(result, flag);
+        }
+        Ok(whole)
     }
 
     pub(super) fn named_let(

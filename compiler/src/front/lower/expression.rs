@@ -91,7 +91,7 @@ impl Lowerer<'_> {
     }
 
     /// Goes on where `ends` left off.
-    fn merge(&mut self, ends: Ends, at: Position) {
+    pub(super) fn merge(&mut self, ends: Ends, at: Position) {
         if let [end] = ends[..] {
             return self.builder.switch_to(end);
         }

@@ -10,6 +10,7 @@ mod constants;
 mod expression;
 mod frames;
 mod operations;
+mod reentry;
 mod schedule;
 mod top_level;
 mod variables;
@@ -23,6 +24,7 @@ use rustc_hash::FxHashMap;
 use self::constants::Quotations;
 use self::expression::Sink;
 use self::operations::Operations;
+use self::reentry::Reentry;
 use self::schedule::Timing;
 use self::variables::Storage;
 use super::expand::Expanded;
@@ -42,6 +44,7 @@ pub fn lower(Expanded { tree, forms, start }: &Expanded, sources: &Sources) -> P
         flags: FxHashMap::default(),
         content_binders: FxHashMap::default(),
         timings: index_vec![Timing::default(); tree.items.len()],
+        reentry: Reentry::default(),
         unwritten: VecDeque::new(),
         open_clauses: Vec::new(),
         use_position: None,
@@ -64,6 +67,7 @@ struct Lowerer<'a> {
     /// The one binder of each variable that lives in a cell.
     content_binders: FxHashMap<Variable, BinderId>,
     timings: IndexVec<Item, Timing>,
+    reentry: Reentry,
     /// Top-level lambdas that have been declared and await their clauses.
     unwritten: VecDeque<(Function, LambdaId)>,
     /// The bodies of the open-coded clauses being lowered, which must not be entered again.

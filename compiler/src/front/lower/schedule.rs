@@ -15,7 +15,7 @@ pub struct Timing {
     index: usize,
     /// The first item during which its code can run.
     runs_from: usize,
-    /// Something that refers to it is made before it is defined.
+    /// Something that refers to it is made before it is defined, or before it is defined again.
     pub is_needed_early: bool,
     /// Some reference to it may run before it is defined.
     pub is_checked: bool,

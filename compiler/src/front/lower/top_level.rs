@@ -27,6 +27,7 @@ impl Lowerer<'_> {
             tree.handlers.filter(|it| tree.item_of(it.install).is_some_and(|item| is_live[item]));
         self.mark_live(handlers.and_then(|it| tree.item_of(it.on_failure)), &mut is_live);
         let live: Vec<_> = tree.top_level.iter().copied().filter(|&item| is_live[item]).collect();
+        self.reentry = self.find_reentry(&live);
 
         let mut tasks = Vec::new();
         for items in live.chunk_by(|&a, &b| tree.items[a].level == tree.items[b].level) {

@@ -1,6 +1,7 @@
 //! Where variables live, and the forms that bind them.
 
 use analysis::ir::{Atom, BinderId, Constant, Global, GlobalId, Linkage, Op, Position, Var};
+use smallvec::smallvec;
 
 use super::Lowerer;
 use super::expression::Sink;
@@ -142,9 +143,14 @@ impl Lowerer<'_> {
     pub(super) fn lower_body(&mut self, items: &[Item], sink: &mut Sink) {
         let tree = self.tree;
         let mut groups = schedule(tree, items, &mut self.timings).into_iter().peekable();
+        for item in self.redefined(items) {
+            self.timings[item].is_needed_early = true;
+        }
         for &item in items {
             self.prepare(item);
         }
+        let completion = self.completion_flag(items);
+        let mut first_values = Vec::new();
         for (index, &item) in items.iter().enumerate() {
             while let Some(group) = groups.next_if(|group| group.before <= index) {
                 self.bind_group(&group);
@@ -152,7 +158,12 @@ impl Lowerer<'_> {
             let value = tree.items[item].value.expect("a local item is always expanded");
             let at = self.position(value);
             match tree.items[item].variable {
-                None if index + 1 == items.len() => self.lower(value, sink),
+                None if index + 1 == items.len() => {
+                    if let Some(flag) = completion {
+                        self.complete_letrec(flag, &first_values, at);
+                    }
+                    self.lower(value, sink)
+                }
                 None => self.effect(value),
                 Some(variable) if fixed_lambda(tree, item).is_some() => {
                     self.raise_flag(variable, at)
@@ -160,13 +171,43 @@ impl Lowerer<'_> {
                 Some(variable) if self.timings[item].is_needed_early => {
                     let (value, cell) = (self.value(value), self.storage_of(variable));
                     self.store(variable, cell, value, at);
+                    first_values.push((variable, value));
                 }
                 Some(variable) => {
                     let value = self.named_value(variable, value);
                     self.initialise(variable, value);
+                    first_values.push((variable, value));
                 }
             }
         }
+    }
+
+    /// For a `letrec` whose later initialisers may be re-entered, makes the variable that says
+    /// whether they have all returned before.
+    fn completion_flag(&mut self, items: &[Item]) -> Option<Variable> {
+        let (result, definitions) = items.split_last()?;
+        let flag = *self.tree.letrec_flags.get(result)?;
+        definitions.iter().skip(1).find(|&&item| self.reentry.may_recur(item))?;
+        let not_yet = self.builder.constant(Constant::Boolean(false));
+        self.storage[flag] = Some(self.cell(flag, not_yet));
+        Some(flag)
+    }
+
+    /// `letrec` assigns all its variables after the last initialiser, each time that returns. The
+    /// first time they have their values already, as in `letrec*`.
+    fn complete_letrec(&mut self, flag: Variable, values: &[(Variable, Atom)], at: Position) {
+        let flag_cell = self.storage_of(flag);
+        let is_again = self.load(flag, flag_cell, at);
+        let (again, first) = self.builder.branch(is_again, at);
+        self.builder.switch_to(again);
+        for &(variable, value) in values {
+            if let cell @ Storage::Cell(_) = self.storage_of(variable) {
+                self.store(variable, cell, value, at);
+            }
+        }
+        self.merge(smallvec![again, first], at);
+        let done = self.builder.constant(Constant::Boolean(true));
+        self.store(flag, flag_cell, done, at);
     }
 
     /// Makes the cell or flag of a local item that is referred to before its definition.

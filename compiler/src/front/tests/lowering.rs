@@ -107,6 +107,25 @@ fn only_references_that_can_come_too_soon_are_checked() {
 }
 
 #[test]
+fn only_a_definition_that_may_be_seen_to_run_again_has_a_cell() {
+    let has_cell = |helper: &str, body: &str| {
+        let source = format!("(define saved #f) (define (g a) {helper}) (define (f a) {body})");
+        outline(&source).contains("box-x")
+    };
+    let enclosed = "(define x (g a)) (lambda () x)";
+    let keeps = "(call/cc (lambda (k) (set! saved k)))";
+    assert!(has_cell(keeps, enclosed));
+    assert!(has_cell(keeps, "(define x (g a)) (g a) x"));
+    assert!(has_cell(keeps, "(define x (a)) (cons g (lambda () x))"));
+    assert!(has_cell("(call/cc (lambda (k) (lambda () (k 1))))", enclosed));
+    assert!(!has_cell("(a)", enclosed));
+    assert!(!has_cell("(guard (e (#t 1)) (a))", enclosed));
+    assert!(!has_cell("(call/cc (lambda (k) (for-each (lambda (b) (k b)) a)))", enclosed));
+    assert!(!has_cell(keeps, "(define x (g a)) (map (lambda (b) x) a)"));
+    assert!(!has_cell(keeps, "(define x (reverse a)) (g a) (cons g (lambda () x))"));
+}
+
+#[test]
 fn a_lambda_that_is_needed_too_soon_is_still_known() {
     let program = accepted("(define a (g)) (define (g) 1)");
     assert!(program.binders.iter().any(|it| it.name == "g" && it.closed_lambda.is_some()));
