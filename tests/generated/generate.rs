@@ -160,9 +160,10 @@ impl Generator {
                 let choice = &choices[self.random.usize(..choices.len())];
                 return self.expand(choice, instance);
             }
-            Template::Repeated(item, count) => {
+            Template::Repeated(item, counts) => {
+                let count = self.random.usize(counts.clone());
                 let size = std::mem::replace(&mut instance.size_per_hole, 0);
-                let items = (0..*count).flat_map(|_| self.expand(item, instance)).collect();
+                let items = (0..count).flat_map(|_| self.expand(item, instance)).collect();
                 instance.size_per_hole = size;
                 return items;
             }

@@ -1,5 +1,6 @@
 //! Reads `rules.scm`, whose first lines explain its notation.
 
+use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
 use crate::sort::Pattern;
@@ -26,6 +27,9 @@ pub enum Topic {
     Handlers,
     Input,
     Crowds,
+    Mixtures,
+    Towers,
+    SelfApplication,
     /// The rule is likely to raise an error.
     Risky,
     /// R7RS leaves the result open, so only schc can be compared with itself.
@@ -35,14 +39,26 @@ pub enum Topic {
 impl Topic {
     /// Each program leaves some of these out: the optimiser does more when it sees no handler or no
     /// continuation, and what remains meets more often.
-    pub const OPTIONAL: [Topic; 8] = {
+    pub const OPTIONAL: [Topic; 11] = {
         use Topic::*;
-        [Loops, Closures, Mutation, Values, Continuations, Handlers, Input, Crowds]
+        [
+            Loops,
+            Closures,
+            Mutation,
+            Values,
+            Continuations,
+            Handlers,
+            Input,
+            Crowds,
+            Mixtures,
+            Towers,
+            SelfApplication,
+        ]
     };
 
     fn named(name: &str) -> Topic {
         let mut all = Topic::OPTIONAL.into_iter().chain([Topic::Risky, Topic::Unportable]);
-        all.find(|topic| format!("{topic:?}").eq_ignore_ascii_case(name))
+        all.find(|topic| format!("{topic:?}").eq_ignore_ascii_case(&name.replace('-', "")))
             .unwrap_or_else(|| panic!("no topic is called {name}"))
     }
 }
@@ -66,7 +82,7 @@ pub enum Template {
     Word(String),
     List(Bracket, Vec<Template>),
     OneOf(Vec<Template>),
-    Repeated(Box<Template>, usize),
+    Repeated(Box<Template>, RangeInclusive<usize>),
     Hole { sort: Pattern, sees: Vec<String>, sees_procedures: bool },
     Local { name: String, declared: Option<Variable> },
     Needed,
@@ -104,10 +120,12 @@ impl Template {
         let mut templates = Vec::new();
         for item in items {
             let template = match item.as_word().and_then(|word| word.strip_prefix("...")) {
-                Some(count) => Template::Repeated(
-                    Box::new(templates.pop().expect("something to repeat")),
-                    count.parse().expect("a count"),
-                ),
+                Some(counts) => {
+                    let (least, most) = counts.split_once('-').unwrap_or((counts, counts));
+                    let [least, most] = [least, most].map(|it| it.parse().expect("a count"));
+                    let item = templates.pop().expect("something to repeat");
+                    Template::Repeated(Box::new(item), least..=most)
+                }
                 None => Template::parse(item),
             };
             templates.push(template);

@@ -7,6 +7,7 @@
 (define (call f x) (f x))
 (define (twice f x) (f (f x)))
 (define (compose f g) (lambda [x] (f (g x))))
+(define (fix f) ((lambda [x] (x x)) (lambda [x] (f (lambda [y] ((x x) y))))))
 (define (constantly x) (lambda ignored x))
 (define (either test a b) (if test a b))
 (define (iterate n f x) (if (> n 0) (iterate (- n 1) f (f x)) x))
@@ -34,7 +35,20 @@
 ;; Keeps products from growing without end.
 (define (tame n) (if (< -1e50 n 1e50) n 3))
 
-;; What these two return, no analysis knows.
+;; What these return, no analysis knows.
 (define (input text) (read (open-input-string text)))
+(define (secretly-false) (pair? (input "0")))
 (define hiding-place (make-vector 1 #f))
 (define (hide x) (vector-set! hiding-place 0 x) (vector-ref hiding-place 0))
+
+;; What handlers do with irritants.
+(define (culprit condition) (car (error-object-irritants condition)))
+(define (examine x)
+  (cond [(procedure? x) 'procedure]
+        [(point? x) (list (point-x x) (point-y x))]
+        [(pair? x) (list (examine (car x)) (examine (cdr x)))]
+        [(vector? x) (if (= (vector-length x) 0) 'empty (examine (vector-ref x 0)))]
+        [(number? x) (+ x 1)]
+        [else x]))
+(define (examine-irritants condition)
+  (if (error-object? condition) (map examine (error-object-irritants condition)) condition))

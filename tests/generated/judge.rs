@@ -5,10 +5,14 @@ use std::path::Path;
 use std::process::Command;
 
 use schc::back;
-use schc_tests::{Machine, Mode, Outcome, difference, run, schc};
+use schc_tests::{Allowance, Machine, Mode, Outcome, difference, run, run_within, schc};
 
 /// Generated programs that need more states than this almost always need far more.
 const STATE_BUDGET: usize = 500;
+/// Many times what a generated program needs, so a build that takes more has blown up.
+const BUILD_ALLOWANCE: Allowance = Allowance { cpu_seconds: 20, bytes: Some(2 << 30) };
+/// The exit status of a Rust program that panics.
+const PANICKED: i32 = 101;
 
 /// One way to run a program, whose outcome is compared with that of [`Mode::PLAIN`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +24,9 @@ pub enum Witness {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Symptom {
     DoesNotBuild,
+    BuildPanics,
+    /// The compiler ran out of time, memory or stack.
+    BuildBlowsUp,
     Dies,
     Differs,
     DiffersUnderStress,
@@ -84,12 +91,17 @@ impl Case<'_> {
         let mut command = schc(self.folder);
         command.args(["build", "program.scm", "--emit", "obj", "-o", "program.o", "--target"]);
         command.arg(self.machine.triple.to_string()).args(mode.flags(STATE_BUDGET));
-        let build = run(&mut command, b"");
+        let build = run_within(BUILD_ALLOWANCE, &mut command, b"");
         if Mode::ran_out_of_states(&build) {
             return Ok(false);
         }
         if !build.status.success() {
-            return Err((Symptom::DoesNotBuild, format!("{}\n{}", build.status, build.stderr)));
+            let symptom = match build.status.code() {
+                None => Symptom::BuildBlowsUp,
+                Some(PANICKED) => Symptom::BuildPanics,
+                Some(_) => Symptom::DoesNotBuild,
+            };
+            return Err((symptom, format!("{}\n{}", build.status, build.stderr)));
         }
         let object = fs::read(self.folder.join("program.o")).expect("an object file");
         if self.objects.contains(&object) {
@@ -101,7 +113,9 @@ impl Case<'_> {
             .map_err(|error| (Symptom::DoesNotBuild, error.to_string()))?;
         self.objects.push(object);
         for (stress, symptom) in [("0", Symptom::Differs), ("1", Symptom::DiffersUnderStress)] {
-            let outcome = run(self.machine.command(&executable).env("SCHC_GC_STRESS", stress), b"");
+            let mut command = self.machine.command(&executable);
+            command.envs([("SCHC_HEAP_LIMIT", "512M"), ("SCHC_STACK_LIMIT", "512M")]);
+            let outcome = run(command.env("SCHC_GC_STRESS", stress), b"");
             if outcome.status.code().is_none() {
                 let details = format!("SCHC_GC_STRESS={stress}: {}", outcome.status);
                 return Err((Symptom::Dies, details));

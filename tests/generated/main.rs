@@ -14,7 +14,7 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Mutex;
 
-use judge::{Witness, judge};
+use judge::{Symptom, Witness, judge};
 use libtest_mimic::{Failed, Trial};
 use program::{Dialect, Program};
 use schc_tests::{Machine, Mode};
@@ -22,12 +22,18 @@ use schc_tests::{Machine, Mode};
 const SHORT_RUN: Range<u64> = 0..60;
 /// The exact analyses do not finish on programs of more top-level forms than this.
 const EXACT_FORMS: usize = 5;
+/// The most programs that shrinking tries, and the most when each may take a build's whole allowance.
+const ATTEMPTS: usize = 300;
+const COSTLY_ATTEMPTS: usize = 30;
 
 /// How many programs each witness agreed on.
 static AGREED: Mutex<BTreeMap<&str, usize>> = Mutex::new(BTreeMap::new());
 
 fn main() -> ExitCode {
     let status = schc_tests::main(|| {
+        if let Some(folder) = std::env::var_os("SCHC_TEST_KEEP") {
+            save_programs(Path::new(&folder));
+        }
         let machine = Machine::from_environment();
         let missing_tools = machine.missing_tools();
         if let Some(reason) = &missing_tools {
@@ -57,11 +63,16 @@ fn seeds() -> Range<u64> {
     from..to
 }
 
+fn save_programs(folder: &Path) {
+    for seed in seeds() {
+        let path = folder.join(format!("seed-{seed}.scm"));
+        std::fs::write(&path, generate::program(seed).text())
+            .unwrap_or_else(|error| panic!("cannot write {}: {error}", path.display()));
+    }
+}
+
 fn check(seed: u64, machine: &Machine, has_guile: bool) -> Result<(), Failed> {
     let program = generate::program(seed);
-    if let Some(folder) = std::env::var_os("SCHC_TEST_KEEP") {
-        std::fs::write(Path::new(&folder).join(format!("seed-{seed}.scm")), program.text())?;
-    }
     let mut witnesses: Vec<_> = Mode::from_environment().into_iter().map(Witness::Schc).collect();
     // Finding out that an exact analysis does not finish takes as long as a build.
     witnesses.retain(|witness| program.forms.len() <= EXACT_FORMS || !witness.is_exact());
@@ -78,7 +89,8 @@ fn check(seed: u64, machine: &Machine, has_guile: bool) -> Result<(), Failed> {
         let other = judge(&program.text(), &[fault.witness], machine).err();
         other.filter(|other| (other.witness, other.symptom) == (fault.witness, fault.symptom))
     };
-    let small = shrink::shrink(program.clone(), |program| same_fault(program).is_some());
+    let attempts = if fault.symptom == Symptom::BuildBlowsUp { COSTLY_ATTEMPTS } else { ATTEMPTS };
+    let small = shrink::shrink(program.clone(), attempts, |program| same_fault(program).is_some());
     let details = same_fault(&small).map_or(fault.details.clone(), |fault| fault.details);
     // A long run is often cut short, so each failure is also kept as it is found.
     let path = format!("{}/seed-{seed}.scm", env!("CARGO_TARGET_TMPDIR"));
@@ -93,7 +105,7 @@ fn shrinking_keeps_the_fault() -> Result<(), Failed> {
     let fails = |program: &Program| program.forms.iter().any(|it| it.words().any(|w| w == "cdr"));
     let is_large = |program: &Program| words(program) > 1_000 && fails(program);
     let large = SHORT_RUN.map(generate::program).find(is_large).ok_or("no large program")?;
-    let small = shrink::shrink(large, fails);
+    let small = shrink::shrink(large, ATTEMPTS, fails);
     assert!(fails(&small) && small.forms.len() == 1 && words(&small) < 150, "{}", small.text());
     Ok(())
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::term::{self, Bracket, Term};
 
-const IMPORTS: &str = "(import (scheme base) (scheme case-lambda) (scheme char) (scheme inexact) \
-                       (scheme lazy)\n  (scheme process-context) (scheme read) (scheme write))\n";
+const IMPORTS: &str = "(import (scheme base) (scheme case-lambda) (scheme char) (scheme complex)\n  \
+                       (scheme inexact) (scheme lazy) (scheme process-context) (scheme read) (scheme write))\n";
 const SRFI_IMPORTS: &str =
     "(import (only (srfi 1) any filter fold-right) (only (srfi 132) list-sort) (srfi 151))\n";
 

@@ -1,16 +1,17 @@
 ;;; The grammar of generated programs. A section is its topics and then its rules, and a rule is
-;;; (SORT WEIGHT TEMPLATE). In a sort, U, V and W stand for data, S and T for procedures too, and
-;;; U>V is a procedure. In a template:
+;;; (SORT WEIGHT TEMPLATE). In a sort, U, V and W stand for data, D for data other than `any`, S and T
+;;; for procedures too, and U>V is a procedure. In a template:
 ;;;
 ;;;   ?int        a hole            ?int/x/y  one that sees $x and $y
 ;;;   ~int        a hole that sees no procedure
 ;;;   $x          a fresh name      $x:int    one that holes can see     $x:=int  and assign
 ;;;   @int        some variable     @=int     some assignable one        $global  stays in scope
-;;;   {a b}       one of these      a ...9    nine of them
+;;;   {a b}       one of these      a ...9    nine of them               a ...2-9   two to nine
 ;;;   [a b]       a list that is neither a call nor a special form
 ;;;
 ;;; Programs end because sorts are simple, each loop has a counter that no hole can assign, and a
-;;; procedure that is stored by assignment comes from a `~` hole, so it cannot reach itself.
+;;; procedure that is stored by assignment comes from a `~` hole, so it cannot reach itself. What
+;;; might not end, or not soon, stands behind `(secretly-false)`: it is compiled but never runs.
 ;;; Where operand order is not written out, as in a named `let`, at most one operand has a hole.
 
 ([]
@@ -23,6 +24,7 @@
  (effect 1 (show 'here))
  (effect 3 (show @U))
  (effect 3 (show (cons (point-x @point) (point-y @point))))
+ (effect 3 (show (vector-ref @flos 0)))
  (effect 6 (show ?U))
  (effect 2 ({when unless} ?bool ?effect))
  (effect 1 (begin ?U #f))
@@ -92,6 +94,8 @@
  (flo 5 ({- abs floor round truncate ceiling square} ?flo))
  (flo 2 (sqrt (abs ?flo)))
  (flo 8 (point-x ?point))
+ (flo 3 (vector-ref @flos 0))
+ (flo 12 (let [[$v ?flos]] (vector-ref $v {0 (- (vector-length $v) 1)})))
 
  (real 4 {0 1 2 -3 1152921504606846975 -1152921504606846976 0.5 2.0 -0.0 1/2})
  (real 2 (if (flip) {1 1152921504606846975} {0.5 -0.0}))
@@ -104,7 +108,10 @@
  (real 6 ({* /} ?real {2 -1 3 0.5}))
  (real 3 ({- abs} ?real))
  (real 5 (point-y ?point))
- (real 8 (let [[$v ?vector]] (vector-ref $v (modulo ?int (vector-length $v)))))
+ (real 8 (let [[$v {?vector ?vector (if ?bool ?flos ?vector)}]] (vector-ref $v (modulo ?int (vector-length $v)))))
+
+ (num 1 {1 2.5 -1/3})
+ (num 30 ?real)
 
  (bool 1 {#t #f})
  (bool 4 (flip))
@@ -148,7 +155,13 @@
  (vector 20 {(vector ?real ?real) (vector ?flo ?flo ?flo) (vector ?int ?int ?int)})
  (vector 15 (make-vector (+ 1 (abs ?small)) ?real))
  (vector 6 (list->vector (cons 1 (first-few 4 ?list))))
- (vector 4 (vector-copy ?vector))
+ (vector 4 (vector-copy {?vector ?flos}))
+ (flos 1 {(vector 1.1) (vector 0.5 -2.25) (make-vector 3 0.1)})
+ (flos 20 {(vector ?flo) (vector ?flo ?flo ?flo)})
+ (flos 10 (make-vector (+ 1 (abs ?small)) ?flo))
+ (flos 3 (vector-copy ?flos))
+ (flos 2 (vector-copy (vector-append ?flos ?flos) 1 2))
+ (flos 2 (list->vector (vector->list ?flos)))
  (point 1 (make-point {0.5 -2.0} {1 2.5} 'a))
  (point 40 (make-point ?flo ?real ?any))
 
@@ -158,6 +171,7 @@
  (any 15 (if ?bool ?U ?S))
  (any 5 ({cons vector list} ?real ?real))
  (any 5 ({and or} ?any ?any))
+ (any 5 (let [[$x ?any]] (if (vector? $x) (vector-ref $x 0) $x)))
  (any 5 (point-tag ?point)))
 
 ([unportable]
@@ -179,6 +193,8 @@
  (list 8 (map ?int>int ?list))
  (list 4 (map (lambda [$a:int $b:int] ?int/a/b) ?list ?list))
  (vector 8 (vector-map ?real>real ?vector))
+ (flos 6 (vector-map ?flo>flo ?flos))
+ (bool 2 (equal? ?flos {?flos ?vector}))
  (string 8 (string-map ?char>char ?string)))
 
 ([closures]
@@ -237,6 +253,9 @@
  (effect 2 (set-point-tag! @point {?real 'b}))
  (effect 4 (vector-set! @vector (modulo ?int (vector-length @vector)) ?real))
  (effect 1 (vector-fill! @vector ?real))
+ (effect 4 (vector-set! @flos (modulo ?int (vector-length @flos)) ?flo))
+ (effect 1 {(vector-fill! @flos ?flo) (vector-copy! @flos 0 ?flos 0 1)})
+ (effect 1 (vector-copy! @vector 0 ?flos 0 1))
  (effect 3 (let [[$l @list]] (when (pair? $l) (set-car! $l ?int))))
  (string 10 (let [[$s (string-copy ?string)]] (string-set! $s 0 ?char) $s)))
 
@@ -276,6 +295,9 @@
  (real 5 (let [[$limit ?real]]
            (let $loop [[$i 0] [$x:real ?real]]
              (if (and (< $i 6) ({< > <=} $x $limit)) ($loop (+ $i 1) (* {2 -2 1.5} ?real/x)) $x))))
+ (flo 5 (let* [[$v:flos ?flos] [$x ?flo]]
+          (do [[$i 0 (+ $i 1)] [$sum:flo $x (+ $sum (vector-ref $v $i))]] [(= $i (vector-length $v)) $sum]
+            (vector-set! $v $i ?flo/sum/v))))
  (vector 20 (let* [[$n (+ 1 (abs ?small))] [$v:vector (make-vector $n {0 0.0})]]
               (do [[$i:small 0 (+ $i 1)]] [(= $i $n) $v] (vector-set! $v $i ?real/i/v)))))
 
@@ -382,6 +404,34 @@
         (with-exception-handler (lambda [$e] (if (exact-integer? $e) $answer (raise $e)))
           (lambda [] (let* [[$n ?int] [$x:V (raise-continuable $n)]] ?U/x))))))
 
+;; A value that is raised comes back as itself, so whatever has a hole for it reads it, calls it or
+;; changes it.
+([handlers]
+ (T 2 (let [[$x ?T]] {(guard [$e [#t $e]] (raise $x)) (guard [$e [#t (culprit $e)]] (error "failed" $x 1))})))
+
+;; So does one that a failure blames: as an operand, as an element of one, or as an operator.
+([handlers unportable]
+ (T 3 (let [[$x ?T]]
+        (guard [$e [#t (culprit $e)]]
+          {({car cdr abs vector-length string-length char->integer point-x symbol->string} $x)
+           ({+ * <} 1 $x) (string-append "a" $x) (bytevector-u8-ref $x 0)}
+          $x)))
+ (T 4 (let [[$x ?T]]
+        (guard [$e [#t (culprit $e)]]
+          {(list->string {(list $x) (list #\a $x)}) (vector->string {(vector $x) (vector #\a $x)})
+           (apply {+ string string-append} (list $x)) (string-map (lambda [$c] $x) "a")}
+          $x)))
+ (D 4 (let [[$x ?D]] (guard [$e [#t (culprit $e)]] {($x) ($x 0) (apply $x (list 1 2)) (call $x 1)})))
+ (top 3 (let [[$x ?D]] (guard [$e [#t (show (examine-irritants $e))]] {($x) ($x ?U) (apply $x ?list)})))
+ (top 3 (let [[$f ?U>V]]
+          (show ((guard [$e [#t (culprit $e)]]
+                   {(car $f) (+ $f 1) (list->string (list $f)) (vector->string (vector $f)) (apply string (list $f))})
+                 ?U))))
+ (top 3 (guard [$e [#t (show (examine-irritants $e))]] {?effect (show ?U)}))
+ (top 4 (guard [$e [#t (show (examine-irritants $e))]]
+          (show ({list->string vector->string list->vector vector->list length reverse string->symbol utf8->string exact}
+                 {?any (list ?S) (vector ?S) (cons ?S ?S)})))))
+
 ;; Guile 3.0 ignores a handler that a running handler installs, so a portable one has no holes.
 ([handlers unportable]
  (U 1 (with-exception-handler (lambda [$e] (if (exact-integer? $e) (let [[$n:int $e]] ~V/n) (raise $e)))
@@ -425,3 +475,84 @@
           (for-each (lambda [$x] (when (vector? $x) (vector-set! $x 0 ?W))) $all)
           (show (vector-ref $one 0))
           (show ((cadr $all))))))
+
+;; Operands that are of one kind of number here and another there, or that only seem to be.
+([mixtures]
+ (T 2 (if (secretly-false) ?any ?T))
+ (small 8 (if (secretly-false) {1/2 2.0 1152921504606846976} ?small))
+ (int 15 (if (secretly-false) {1/2 -7/3 2.0 0.5 ?real} {?small ?int}))
+ (flo 8 (if (secretly-false) {0 1 1/2 1152921504606846976} ?flo))
+ (real 15 (if ?bool {?small ?int ?flo} {1/2 -7/3 4.0 -0.0 1152921504606846976 -1152921504606846977/2}))
+ (int 15 (let* [[$a {?small (if (secretly-false) {1/2 2.0 1152921504606846976} ?small)}]
+                [$b {?small (if (secretly-false) {1/2 2.0 1152921504606846976} ?small)}]]
+           (if (eqv? $b 0) $a ({+ - * min max quotient remainder modulo} $a $b))))
+ (top 3 (let [[$f (lambda [$test $l $s]
+                    ({+ - * / < = max quotient remainder modulo}
+                     {(length $l) (if $test {1/2 2.0 1152921504606846976} (length $l)) ?small}
+                     {(string-length $s) (if $test {1/2 2.0 1152921504606846976} (string-length $s))}))]]
+          (show ($f (secretly-false) ?list ?string))
+          (show ($f (secretly-false) ?list ?string))))
+ (real 4 (/ ?int {2 -3 1152921504606846976}))
+ (real 4 ({floor round truncate ceiling} ?real))
+ (int 4 (let [[$x ?real]] (if (exact? $x) ({numerator denominator floor round} $x) ?int))))
+
+([mixtures unportable]
+ (num 4 {+i 1+2i 0.5-1.5i 1152921504606846975 1/2 -0.0})
+ (num 20 (if ?bool ?real {+i 1+2i 0.5-1.5i}))
+ (num 20 ({+ -} ?num ?num))
+ (num 8 ({* /} ?num {2 -1 0.5 2/3 +i}))
+ (num 4 ({- sqrt inexact} ?num))
+ (real 5 ({real-part imag-part magnitude} ?num))
+ (bool 5 ({= eqv?} ?num ?num))
+ (bool 3 ({zero? real? rational? integer? exact?} ?num))
+ (real 10 (let* [[$a ?real] [$b {?small ?int ?real}]]
+            (if (and (integer? $a) (integer? $b) (not (zero? $b)))
+                ({quotient remainder modulo floor-quotient gcd} $a $b)
+                $a))))
+
+([mixtures risky unportable]
+ (real 25 ({quotient remainder modulo floor-quotient gcd} {?small ?real ?num} {?small ?real}))
+ (real 5 ({abs floor round numerator} ?num))
+ (real 4 (vector-ref ?vector ?real))
+ (num 10 {(/ ?num ?small) (inexact (/ ?num ?num)) (exact ?num)})
+ (int 4 ({bitwise-and bitwise-ior} ?real ?int))
+ (bool 6 ({< >=} ?num ?real))
+ (bool 4 ({even? odd? positive?} ?num)))
+
+;; Each storey calls the one below from up to two places, so inlining them all is exponential.
+([towers]
+ (U>V 3 (let [[$make (lambda [$g] (lambda [$x:U] {($g $x) (if ~bool/x ($g $x) ($g ~U/x))}))]]
+          (let* [[$f ?U>V] [$f ($make $f)] ...2-30] $f)))
+ (U>V 2 (let* [[$f ?U>V]
+               [$f {(compose $f identity) (lambda [$x] (call $f $x)) (lambda [$x] (if (flip) ($f $x) ($f $x)))}] ...2-30]
+          $f))
+ (U 1 (let [[$make (lambda [$g] (lambda [$x] {($g ($g $x)) (twice $g $x)}))]]
+        (let* [[$f ?U>U] [$f ($make $f)] ...1-3] ($f ?U))))
+ (U 1 (let [[$make (lambda [$g $h] (lambda [$x] {($g ($h $x)) (if $x ($g $x) ($h $x)) (begin ($g $x) ($h $x))}))]]
+        (let* [[$first ?U>U] [$f $first] [$f ($make $f {$f $f $f $first})] ...4-40 [$y ?U]]
+          {((if (secretly-false) $f $first) $y) (if (secretly-false) ($f $y) ($first $y))})))
+ (U 1 (let* [[$f ?U>U] [$f {(lambda [$x] ($f ($f $x))) (compose $f $f) (compose $f $f)}] ...4-40 [$y ?U]]
+        (if (secretly-false) ($f $y) $y))))
+
+([self-application]
+ (T 1 (let [[$f (lambda [$self $i:small $x:T] (if (<= $i 0) $x ($self $self (- $i 1) ?T/i/x)))]]
+        ($f $f ?small ?T)))
+ (T 1 (let [[$f (lambda [$self]
+                  (lambda [$i:small]
+                    (if (< $i 1)
+                        ?T/i
+                        (let* [[$a:T (($self $self) (- $i 1))] [$b:T (($self $self) (- $i 2))]] ?T/a/b))))]]
+        (($f $f) (min 3 ?small))))
+ (T 1 ((fix (lambda [$recur] (lambda [$i:small] (if (<= $i 0) ?T/i (let [[$x:T ($recur (- $i 1))]] ?T/i/x)))))
+       ?small))
+ (T 2 (if (secretly-false) (let [[$f:untyped (lambda [$x:untyped] ?untyped/x)]] {($f $f) ($f ?untyped/f)}) ?T))
+ (T 1 (if (secretly-false)
+          (let [[$f (lambda [$x:untyped] ({cons begin if} ($x ?untyped/x) (?untyped/x $x)))]] ($f $f))
+          ?T))
+ (untyped 30 (@untyped @untyped))
+ (untyped 150 (?untyped ?untyped))
+ (untyped 150 ({cons + begin} ?untyped ?untyped))
+ (untyped 60 (@untyped ?untyped))
+ (untyped 60 (lambda [$x:untyped] ?untyped/x))
+ (untyped 60 (if ?untyped ?untyped ?untyped))
+ (untyped 10 ?S))

@@ -3,14 +3,16 @@
 use crate::program::Program;
 use crate::term::{self, Term};
 
-/// The most programs that are tried.
-const ATTEMPTS: usize = 300;
-
-pub fn shrink(mut program: Program, still_fails: impl Fn(&Program) -> bool) -> Program {
+/// Tries at most `most_attempts` programs.
+pub fn shrink(
+    mut program: Program,
+    most_attempts: usize,
+    still_fails: impl Fn(&Program) -> bool,
+) -> Program {
     let mut attempts = 0;
     let mut adopt = |program: &mut Program, smaller: Program| {
         attempts += 1;
-        let fails = attempts <= ATTEMPTS && still_fails(&smaller);
+        let fails = attempts <= most_attempts && still_fails(&smaller);
         if fails {
             *program = smaller;
         }

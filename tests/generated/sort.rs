@@ -7,6 +7,8 @@ pub enum Data {
     Integer,
     Flonum,
     Real,
+    /// It may be complex.
+    Number,
     Boolean,
     Char,
     String,
@@ -14,11 +16,15 @@ pub enum Data {
     List,
     /// A short vector of reals, never empty.
     Vector,
+    /// A short vector that only ever holds flonums, never empty.
+    Flonums,
     Point,
     /// It may be a procedure, but is never called.
     Any,
     /// What an escape returns.
     Never,
+    /// A term of the untyped lambda calculus. It need not end, so it stands where nothing runs.
+    Untyped,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,27 +38,30 @@ pub enum Sort {
 
 impl Data {
     /// Each with its name in the grammar, and a least expression.
-    const TABLE: [(Data, &str, &str); 12] = [
+    const TABLE: [(Data, &str, &str); 15] = [
         (Data::Small, "small", "1"),
         (Data::Integer, "int", "1"),
         (Data::Flonum, "flo", "1.5"),
         (Data::Real, "real", "1"),
+        (Data::Number, "num", "1"),
         (Data::Boolean, "bool", "#f"),
         (Data::Char, "char", "#\\a"),
         (Data::String, "string", "(string #\\a)"),
         (Data::List, "list", "(list 1)"),
         (Data::Vector, "vector", "(vector 1)"),
+        (Data::Flonums, "flos", "(vector 1.5)"),
         (Data::Point, "point", "(make-point 1.5 1 1)"),
         (Data::Any, "any", "1"),
         (Data::Never, "never", "(raise 1)"),
+        (Data::Untyped, "untyped", "1"),
     ];
 
     /// What a free sort variable becomes, with the likelier ones repeated.
-    pub const COMMON: [Data; 17] = {
+    pub const COMMON: [Data; 20] = {
         use Data::*;
         [
-            Small, Integer, Integer, Integer, Flonum, Flonum, Real, Real, Real, Boolean, Char,
-            String, List, Vector, Point, Any, Any,
+            Small, Integer, Integer, Integer, Flonum, Flonum, Real, Real, Real, Number, Boolean,
+            Char, String, List, Vector, Flonums, Flonums, Point, Any, Any,
         ]
     };
 
@@ -69,7 +78,10 @@ impl Data {
         self == other
             || matches!(
                 (self, other),
-                (_, Any) | (Small, Integer) | (Small | Integer | Flonum, Real)
+                (_, Any)
+                    | (Small, Integer)
+                    | (Small | Integer | Flonum, Real)
+                    | (Small | Integer | Flonum | Real, Number)
             )
     }
 }
@@ -98,7 +110,8 @@ impl Sort {
 #[derive(Clone, Default)]
 pub struct Substitution(Vec<(char, Sort)>);
 
-/// A sort in the grammar. The variables `S` and `T` range over procedures as well as data.
+/// A sort in the grammar. The variables `S` and `T` range over procedures as well as data, and
+/// `D` over the data that cannot be a procedure.
 #[derive(Clone, Debug)]
 pub enum Pattern {
     Exactly(Sort),
@@ -112,7 +125,7 @@ impl Pattern {
             (_, Some((param, result))) => {
                 Pattern::Procedure(Box::new([param, result].map(Pattern::parse)))
             }
-            ("S" | "T" | "U" | "V" | "W", _) => Pattern::Variable(text.as_bytes()[0].into()),
+            ("D" | "S" | "T" | "U" | "V" | "W", _) => Pattern::Variable(text.as_bytes()[0].into()),
             ("effect", _) => Pattern::Exactly(Sort::Effect),
             ("top", _) => Pattern::Exactly(Sort::TopLevel),
             _ => Pattern::Exactly(Sort::Data(
@@ -134,7 +147,8 @@ impl Substitution {
             (&Pattern::Variable(name), _) if let Some(own) = self.get(name) => {
                 (own == sort).then(|| self.clone())
             }
-            (Pattern::Variable(_), Sort::Data(Data::Never)) => None,
+            (Pattern::Variable(_), Sort::Data(Data::Never))
+            | (Pattern::Variable('D'), Sort::Data(Data::Any)) => None,
             (&Pattern::Variable(name), Sort::Data(_))
             | (&Pattern::Variable(name @ ('S' | 'T')), Sort::Procedure(..)) => {
                 Some(Substitution([&self.0[..], &[(name, sort)]].concat()))

@@ -16,7 +16,7 @@ use similar::TextDiff;
 
 pub use machine::Machine;
 pub use mode::Mode;
-pub use process::{Outcome, run};
+pub use process::{Allowance, Outcome, run, run_within};
 
 /// The one that `schc` has.
 #[global_allocator]
