@@ -1,14 +1,13 @@
 //! How a program starts.
 
 use schc_abi::layout::{Tag, WORD};
-use schc_abi::machine::IMAGE_ADDRESS;
 
 use crate::stack::{self, Record, stubs};
 use crate::{fatal, heap, ports, settings, tables};
 
 /// The closure that starts `offset` words into the image.
 pub(crate) fn static_closure(offset: u32) -> u64 {
-    (IMAGE_ADDRESS + offset as u64 * WORD as u64) | Tag::Closure as u64
+    (tables::image_start() + offset as usize * WORD) as u64 | Tag::Closure as u64
 }
 
 /// Runs the program on a stack of its own.

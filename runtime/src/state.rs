@@ -2,20 +2,9 @@
 
 use schc_abi::machine::State;
 
-// Declared here because Rust cannot put a static in a named section that takes no file space.
-std::arch::global_asm!(
-    ".pushsection .schc_state, \"aw\", %nobits",
-    ".balign 64",
-    ".globl schc_state",
-    ".hidden schc_state",
-    "schc_state: .zero {size}",
-    ".popsection",
-    size = const size_of::<State>(),
-);
-
-unsafe extern "C" {
-    pub(crate) static mut schc_state: State;
-}
+#[unsafe(no_mangle)]
+// SAFETY: zero is a valid value of its integers and raw pointers.
+pub(crate) static mut schc_state: State = unsafe { std::mem::zeroed() };
 
 /// The shared state. Do not keep the result across another call of this.
 #[inline(always)]

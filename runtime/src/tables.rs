@@ -6,7 +6,8 @@ use schc_abi::tables::{Check, Extent, Return, Site, Summary, TABLE_COUNT, Table}
 
 unsafe extern "C" {
     static schc_tables: [Extent; TABLE_COUNT];
-    static schc_code: u8;
+    static mut schc_image: u64;
+    fn schc_enter();
 }
 
 /// `Row` must be the row type that [`Table`] documents for `table`.
@@ -29,7 +30,12 @@ pub fn text(extent: Extent) -> &'static str {
 }
 
 pub fn code_start() -> u64 {
-    &raw const schc_code as u64
+    schc_enter as *const () as u64
+}
+
+/// The address of the globals, which the literals follow.
+pub fn image_start() -> usize {
+    &raw mut schc_image as usize
 }
 
 pub fn summary() -> &'static Summary {

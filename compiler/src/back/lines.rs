@@ -1,14 +1,14 @@
 //! DWARF line tables and function ranges, so that debuggers and profilers show Scheme source.
 
 use analysis::ir::{Program, SiteId};
+use cranelift_object::object::write::{Object, SymbolId};
+use cranelift_object::object::{self, RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
 use gimli::write::{
     Address, AttributeValue, DwarfUnit, EndianVec, LineProgram, LineString, RelocateWriter,
     Relocation, RelocationTarget, Sections,
 };
 use gimli::{Encoding, Format, LineEncoding, LittleEndian};
 use index_vec::IndexVec;
-use object::write::{Object, SymbolId};
-use object::{RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
 use rustc_hash::FxHashMap;
 
 use super::Error;
@@ -54,7 +54,7 @@ pub fn write(
         Sections::new(Section { data: EndianVec::new(LittleEndian), relocations: Vec::new() });
     describe(program, functions)
         .write(&mut sections)
-        .map_err(|error| Error::Internal(error.to_string()))?;
+        .map_err(Error::internal)?;
     let mut ids = FxHashMap::default();
     sections.for_each(|id, section| {
         if !section.data.slice().is_empty() {
@@ -83,7 +83,7 @@ pub fn write(
             };
             object
                 .add_relocation(ids[&id], relocation)
-                .map_err(|error| Error::Internal(error.to_string()))
+                .map_err(Error::internal)
         })
     })
 }

@@ -4,12 +4,7 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::process::Command;
 
-use schc_abi::machine::{IMAGE_ADDRESS, IMAGE_SECTION, STATE_ADDRESS, STATE_SECTION};
-
 use super::{Error, Target};
-
-/// Names the image, which code reaches only by address, so that the linker keeps it.
-pub(super) const IMAGE_SYMBOL: &str = "schc_image";
 
 impl Target {
     /// The runtime's static library. The build script leaves it empty where it cannot build one.
@@ -43,13 +38,10 @@ pub fn link(target: &Target, object: &[u8], out: &Path) -> Result<(), Error> {
     std::fs::write(folder.path().join("runtime.a"), target.runtime()).map_err(failed)?;
     let linker = Command::new(target.linker().0)
         .current_dir(folder.path())
-        // Of the other linkers that `cc` may default to, none places sections as these flags ask.
-        .args(["-fuse-ld=bfd", "-no-pie", "-static-libgcc", "program.o", "runtime.a", "-o"])
+        .args(["-pie", "-static-libgcc", "program.o", "runtime.a", "-o"])
         .arg(out)
         .args(["-Wl,--as-needed", "-lm", "-lpthread", "-ldl", "-Wl,--gc-sections"])
-        .arg(format!("-Wl,--undefined={IMAGE_SYMBOL}"))
-        .arg(format!("-Wl,--section-start={STATE_SECTION}={STATE_ADDRESS:#x}"))
-        .arg(format!("-Wl,--section-start={IMAGE_SECTION}={IMAGE_ADDRESS:#x}"))
+        .arg("-Wl,-z,relro,-z,now")
         .output()
         .map_err(|error| {
             if error.kind() == ErrorKind::NotFound {

@@ -1,19 +1,24 @@
-//! Puts procedures' names into Cranelift's listings, which know functions only by number.
+//! Puts names into Cranelift's listings, which know symbols only by number.
 
-use index_vec::IndexVec;
+use cranelift_module::{DataId, FuncId, ModuleDeclarations, ModuleRelocTarget};
 
-use super::functions::FunctionId;
 use super::machine_code::MachineCode;
+use super::symbols::Symbols;
 
-pub fn with_names(
-    listing: &str,
-    code: &MachineCode,
-    names: &IndexVec<FunctionId, String>,
-) -> String {
-    let in_ir = replace_numbered(listing, "u0:", "", |number| names.get(number));
-    replace_numbered(&in_ir, "User(userextname", ")", |number| {
-        Some(&names[*code.imports.get(number)?])
-    })
+pub fn with_names(listing: &str, code: &MachineCode, symbols: &Symbols) -> String {
+    let function = |number| Some(symbols.name(FuncId::from_u32(number as u32)));
+    let import = |number: usize| {
+        let import = code.imports.get(number)?;
+        let target = ModuleRelocTarget::user(import.namespace, import.index);
+        Some(if ModuleDeclarations::is_function(&target) {
+            symbols.name(FuncId::from_name(&target))
+        } else {
+            symbols.data_name(DataId::from_name(&target))
+        })
+    };
+    let listing = replace_numbered(listing, "User(userextname", ")", import);
+    let listing = replace_numbered(&listing, "colocated userextname", "", import);
+    replace_numbered(&listing, "colocated u0:", "", function)
 }
 
 /// Replaces each `prefix`, number and `suffix` after the first line.
@@ -21,7 +26,7 @@ fn replace_numbered<'a>(
     text: &str,
     prefix: &str,
     suffix: &str,
-    name: impl Fn(usize) -> Option<&'a String>,
+    name: impl Fn(usize) -> Option<&'a str>,
 ) -> String {
     let (first_line, rest) = text.split_at(text.find('\n').unwrap_or(0));
     let mut pieces = rest.split(prefix);

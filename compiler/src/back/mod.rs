@@ -1,11 +1,12 @@
 //! From the ANF to an executable.
 //!
 //! [`represent`] makes the choices that the whole program must agree on. Then each function that
-//! `main` can reach is planned, emitted as Cranelift IR and compiled, and [`object_file`] gathers
-//! the code, the static data and the runtime's tables for [`link`].
+//! `main` can reach is declared in [`symbols`], planned, emitted as Cranelift IR and compiled, and
+//! [`object_file`] gathers the code, the static data and the runtime's tables for [`link`].
 
+mod addresses;
+mod conventions;
 mod emit;
-mod functions;
 mod image;
 mod lines;
 mod link;
@@ -15,6 +16,7 @@ mod machine_code;
 mod object_file;
 mod plan;
 mod represent;
+mod symbols;
 mod tables;
 mod target;
 
@@ -22,11 +24,12 @@ use std::fmt;
 use std::sync::{Mutex, mpsc};
 
 use analysis::ir::Program;
-use cranelift_codegen::Context;
-use functions::{Function, FunctionId, Functions};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_frontend::FunctionBuilderContext;
 pub use link::link;
 use machine_code::MachineCode;
 use schc_abi::layout::{FIELD_LIMIT, IDENTITY_LIMIT};
+use symbols::{Function, Symbols};
 pub use target::Target;
 
 const _: () = assert!(analysis::ir::FIXNUM_BITS == schc_abi::layout::FIXNUM_BITS);
@@ -104,13 +107,19 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+impl Error {
+    fn internal(reason: impl fmt::Display) -> Error {
+        Error::Internal(reason.to_string())
+    }
+}
+
 /// What the functions of one program share while they are emitted.
 struct Unit<'p> {
     program: &'p Program,
     options: Options,
-    representations: represent::Representations,
+    representations: &'p represent::Representations,
     planner: plan::Planner<'p>,
-    functions: Functions,
+    symbols: Symbols<'p>,
     image: image::Image<'p>,
     tables: tables::Tables,
     checks_emitted: usize,
@@ -130,57 +139,54 @@ pub fn generate(program: &Program, options: &Options) -> Result<Output, Error> {
     {
         return Err(Error::TooLarge("the program"));
     }
-    generate_with(program, options, represent::Representations::choose(program), &plan::plan)
+    generate_with(program, options, &represent::Representations::choose(program), &plan::plan)
 }
 
 fn generate_with(
     program: &Program,
     options: &Options,
-    representations: represent::Representations,
+    representations: &represent::Representations,
     planner: plan::Planner,
 ) -> Result<Output, Error> {
+    let isa = options.target.isa(options.optimise, options.verify);
     let mut unit = Unit {
         program,
         options: *options,
-        image: image::Image::new(program, &representations),
         representations,
         planner,
-        functions: Functions::default(),
+        symbols: Symbols::new(program, representations, isa.clone()),
+        image: image::Image::new(program, representations),
         tables: tables::Tables::default(),
         checks_emitted: 0,
         checks_removed: 0,
     };
-    unit.functions.id(Function::Enter);
+    unit.symbols.function(Function::Enter);
     for root in [program.main].into_iter().chain(program.on_failure) {
-        unit.image.closure(root, &mut unit.functions);
+        unit.image.closure(root, &mut unit.symbols);
     }
-    let compiled = compile_all(&mut unit)?;
-    let names = unit.functions.names(program);
-    let listings = compiled.iter().filter_map(|(id, code)| {
-        Some((names[*id].clone(), listing::with_names(code.listing.as_ref()?, code, &names)))
+    let compiled = compile_all(&mut unit, &*isa)?;
+    let listings = compiled.iter().filter_map(|code| {
+        let listing = listing::with_names(code.listing.as_ref()?, code, &unit.symbols);
+        Some((unit.symbols.name(code.id).to_owned(), listing))
     });
     Ok(Output {
         listings: listings.collect(),
-        code_bytes: compiled.iter().map(|(_, code)| code.bytes.len()).sum(),
+        code_bytes: compiled.iter().map(|code| code.bytes.len()).sum(),
         checks_emitted: unit.checks_emitted,
         checks_removed: unit.checks_removed,
-        object: object_file::write(unit, compiled, &names)?,
+        object: object_file::write(unit, compiled)?,
     })
 }
 
 /// Emits functions in the order that they are met, while other threads compile them.
-fn compile_all(unit: &mut Unit) -> Result<Vec<(FunctionId, MachineCode)>, Error> {
-    let Options { target, optimise, verify, listing, .. } = unit.options;
-    let isa = target.isa(optimise, verify);
+fn compile_all(unit: &mut Unit, isa: &dyn TargetIsa) -> Result<Vec<MachineCode>, Error> {
+    let listing = unit.options.listing;
     let threads = std::thread::available_parallelism().map_or(1, |count| count.get().min(8));
     let (sender, receiver) = mpsc::channel();
     let receiver = Mutex::new(receiver);
     let work = || {
-        let mut context = Context::new();
         let jobs = std::iter::from_fn(|| receiver.lock().ok()?.recv().ok());
-        let compile =
-            |(id, asm)| Ok((id, machine_code::compile(&mut context, asm, &*isa, listing)?));
-        jobs.map(compile).collect::<Result<Vec<(FunctionId, MachineCode)>, Error>>()
+        jobs.map(machine_code::compiler(isa, listing)).collect::<Result<Vec<MachineCode>, Error>>()
     };
     let mut compiled = std::thread::scope(|scope| {
         // A helper that cannot start leaves its share to this thread.
@@ -189,10 +195,12 @@ fn compile_all(unit: &mut Unit) -> Result<Vec<(FunctionId, MachineCode)>, Error>
                 std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, work).ok()
             })
             .collect();
-        let mut next = FunctionId::from_usize(0);
-        while let Some(function) = unit.functions.get(next).cloned() {
-            emit::emit(unit, next, &function).into_iter().for_each(|job| _ = sender.send(job));
-            next += 1;
+        let (mut context, mut count) = (FunctionBuilderContext::new(), 0);
+        while let Some((function, id)) = unit.symbols.met(count) {
+            for job in emit::emit(unit, &mut context, id, &function) {
+                sender.send(job).expect("the receiver outlives every sender");
+            }
+            count += 1;
         }
         drop(sender);
         let mut compiled = work()?;
@@ -202,6 +210,6 @@ fn compile_all(unit: &mut Unit) -> Result<Vec<(FunctionId, MachineCode)>, Error>
         }
         Ok(compiled)
     })?;
-    compiled.sort_by_key(|(id, _)| *id);
+    compiled.sort_by_key(|code| code.id);
     Ok(compiled)
 }

@@ -1,9 +1,7 @@
 //! Everything that differs between target machines, apart from the runtime's assembly stubs.
 
-use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use object::elf;
 use target_lexicon::{
     Aarch64Architecture, Architecture, Environment, HOST, OperatingSystem, Triple,
 };
@@ -65,6 +63,7 @@ impl Target {
             ("machine_code_cfg_info", if optimise { "true" } else { "false" }),
             ("enable_pinned_reg", "true"),
             ("preserve_frame_pointers", "true"),
+            // Colocated symbols are position independent without this, and need no table.
             ("is_pic", "false"),
             ("unwind_info", "false"),
             // A frame larger than a page must not step over the guard.
@@ -80,26 +79,5 @@ impl Target {
             builder.enable("x86-64-v2").expect("a preset that Cranelift has");
         }
         builder.finish(settings::Flags::new(flags)).expect("settings that agree")
-    }
-
-    pub(super) fn architecture(self) -> object::Architecture {
-        match self {
-            Target::X86_64 => object::Architecture::X86_64,
-            Target::Aarch64 => object::Architecture::Aarch64,
-        }
-    }
-
-    /// The ELF type of one of Cranelift's relocations.
-    pub(super) fn relocation(self, kind: Reloc) -> u32 {
-        match (self, kind) {
-            (Target::X86_64, Reloc::Abs8) => elf::R_X86_64_64,
-            (Target::X86_64, Reloc::X86PCRel4) => elf::R_X86_64_PC32,
-            (Target::X86_64, Reloc::X86CallPCRel4) => elf::R_X86_64_PLT32,
-            (Target::Aarch64, Reloc::Abs8) => elf::R_AARCH64_ABS64,
-            (Target::Aarch64, Reloc::Arm64Call) => elf::R_AARCH64_CALL26,
-            (Target::Aarch64, Reloc::Aarch64AdrPrelPgHi21) => elf::R_AARCH64_ADR_PREL_PG_HI21,
-            (Target::Aarch64, Reloc::Aarch64AddAbsLo12Nc) => elf::R_AARCH64_ADD_ABS_LO12_NC,
-            _ => unreachable!("code that is not position independent has no {kind}"),
-        }
     }
 }

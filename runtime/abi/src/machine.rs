@@ -1,13 +1,9 @@
-//! The machine state that compiled code reads and writes, and where the linker puts it.
-//!
-//! Executables are not position independent, and these addresses are fixed, so code names a
-//! global or a literal with an immediate and static data needs no relocation.
+//! The machine state that compiled code reads and writes, and the symbols that it is found by.
 
-pub const STATE_SECTION: &str = ".schc_state";
-pub const STATE_ADDRESS: u64 = 0x1000_0000;
-/// Globals, then literals and the closures of closed lambdas.
-pub const IMAGE_SECTION: &str = ".schc_image";
-pub const IMAGE_ADDRESS: u64 = 0x2000_0000;
+/// The [`State`], which the runtime defines.
+pub const STATE_SYMBOL: &str = "schc_state";
+/// Globals, then literals and the closures of closed lambdas. The compiler defines it.
+pub const IMAGE_SYMBOL: &str = "schc_image";
 
 /// The allocation pointer lives in Cranelift's pinned register and grows upward. The nursery ends
 /// where this bit of the pointer turns on, so asking "collect now?" needs no load.
@@ -52,4 +48,5 @@ pub struct State {
 }
 
 /// The function of the compiled code that calls a closure, given it, a count word and arguments.
+/// It comes first, and code offsets count from it.
 pub const ENTER_SYMBOL: &str = "schc_enter";

@@ -4,8 +4,6 @@
 //! each [`Table`], in bytes from the directory's own address and in rows.
 
 pub const DIRECTORY_SYMBOL: &str = "schc_tables";
-/// The start of the compiled code, which code offsets count from.
-pub const CODE_SYMBOL: &str = "schc_code";
 /// Stands for "none" in a column of indices.
 pub const ABSENT: u32 = u32::MAX;
 

@@ -14,7 +14,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use schc_abi::layout::{self, Header, WORD};
-use schc_abi::machine::{IMAGE_ADDRESS, NURSERY_FULL_BIT, NURSERY_WINDOW};
+use schc_abi::machine::{NURSERY_FULL_BIT, NURSERY_WINDOW};
 
 use crate::local::Local;
 use crate::primitive::{Failure, Outcome, primitive};
@@ -262,7 +262,7 @@ impl Heap {
         let mut copier = Copier::<false>::new(self.window, WINDOW, self.top);
         stack::visit_recent_roots(record, |slot| copier.update(slot));
         remembered::drain(|slot| copier.update(slot));
-        copier.update_range(IMAGE_ADDRESS as usize, tables::summary().global_count as usize);
+        copier.update_range(tables::image_start(), tables::summary().global_count as usize);
         let top = copier.finish(self.scanned);
         foreign::sweep(false, |value| copier.survivor(value));
         serials::sweep(false, |value| copier.survivor(value));
@@ -282,7 +282,7 @@ impl Heap {
         self.statistics.major_collections += 1;
         let at_most = wanted + self.overflow_bytes();
         let mut space = self.reserve(self.next_threshold(at_most).max(at_most));
-        let (image, image_words) = (IMAGE_ADDRESS as usize, tables::summary().image_words as usize);
+        let (image, image_words) = (tables::image_start(), tables::summary().image_words as usize);
         let mut copier = Copier::<true>::new(image, image_words * WORD, space.start);
         stack::visit_all_roots(record, |slot| copier.update(slot));
         remembered::drain(|_| {});

@@ -9,7 +9,7 @@ use schc_abi::layout::{FALSE, TAG_BITS};
 use super::Emitter;
 use super::asm::{RESULT, ins};
 use super::frame::FLONUM_BYTES;
-use crate::back::functions::signature;
+use crate::back::conventions::signature;
 use crate::back::plan::{self, Mode, Range, StepPlan};
 use crate::back::represent::Rep;
 
@@ -34,9 +34,11 @@ impl Emitter<'_, '_> {
         b: Value,
     ) -> Value {
         let (site, check) = self.check_row(operation, "", 0);
-        let function = self.asm.external(self.unit, symbol, signature(CallConv::SystemV, &[], &[]));
+        let signature = signature(CallConv::SystemV, &[types::I64; 2], &[types::I64]);
+        let function = self.asm.external(self.unit, symbol, signature);
         let function = ins!(self.asm, func_addr(types::I64, function));
         self.asm.pass(&[a, b]);
+        let check = self.asm.word(check.into());
         let call = self.call_stub("schc_slow", &[check, function]);
         self.asm.mark_safepoint(call, Vec::new(), site);
         self.asm.load_at(types::I64, RESULT)
@@ -87,11 +89,11 @@ impl Emitter<'_, '_> {
         let (fixnum, flonum, done) = (self.asm.block(), self.asm.block(), self.asm.block());
         self.branch_on_type(operand.value, operand.ty, Kinds::FIXNUM.into(), fixnum, flonum);
         for (block, kind) in [(fixnum, Kinds::FIXNUM), (flonum, Kinds::FLONUM)] {
-            self.asm.current = block;
+            self.asm.switch_to(block);
             let value = self.as_float(Operand { ty: kind.into(), ..operand });
             self.asm.jump(done, &[value]);
         }
-        self.asm.current = done;
+        self.asm.switch_to(done);
         self.asm.param(done, types::F64)
     }
 
@@ -119,10 +121,10 @@ impl Emitter<'_, '_> {
                 });
             }
             case(self, operands.map(|operand| Operand { ty: kind.into(), ..operand }), slow);
-            self.asm.current = other;
+            self.asm.switch_to(other);
         }
         self.asm.jump(slow, &[]);
-        self.asm.current = slow;
+        self.asm.switch_to(slow);
         let [a, b] = operands.map(|operand| self.convert(operand.value, operand.rep, Rep::Tagged));
         self.call_slow(symbol, primitive.display_name(), a, b)
     }
@@ -182,7 +184,7 @@ impl Emitter<'_, '_> {
             this.asm.jump(done, &[result]);
         });
         self.asm.jump(done, &[result]);
-        self.asm.current = done;
+        self.asm.switch_to(done);
         (self.asm.param(done, types::I64), Rep::Tagged)
     }
 
@@ -255,7 +257,7 @@ impl Emitter<'_, '_> {
         let (narrow, wide, done) = (self.asm.block(), self.asm.block(), self.asm.block());
         let high_bits = ins!(self.asm, ushr_imm_u(ins!(self.asm, bor(a.value, b.value)), 32));
         self.asm.branch(high_bits, wide, narrow);
-        self.asm.current = narrow;
+        self.asm.switch_to(narrow);
         let [x, y] = [a, b].map(|operand| ins!(self.asm, ireduce(types::I32, operand.value)));
         let result = if operator == Arithmetic::Quotient {
             ins!(self.asm, ishl_imm_u(ins!(self.asm, udiv(x, y)), FIXNUM_SHIFT))
@@ -264,10 +266,10 @@ impl Emitter<'_, '_> {
         };
         let result = ins!(self.asm, uextend(types::I64, result));
         self.asm.jump(done, &[result]);
-        self.asm.current = wide;
+        self.asm.switch_to(wide);
         let result = self.divide_words(operator, a, b);
         self.asm.jump(done, &[result]);
-        self.asm.current = done;
+        self.asm.switch_to(done);
         self.asm.param(done, types::I64)
     }
 

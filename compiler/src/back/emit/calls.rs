@@ -11,25 +11,26 @@ use schc_abi::tables::ABSENT;
 use super::Emitter;
 use super::asm::{ALLOCATION, Asm, INDIRECT_CALLS, argument, ins};
 use crate::back::Unit;
-use crate::back::functions::{Convention, Function, closure_signature, signature};
+use crate::back::conventions::{Convention, closure_signature, signature};
 use crate::back::represent::Rep;
+use crate::back::symbols::Function;
 
 const CODE_OFFSET: i32 = WORD as i32 - Tag::Closure as i32;
 
 /// A call whose arguments are in place.
 enum Ready {
-    Direct(CodeId, Convention, Vec<Value>),
+    Direct(CodeId, Vec<Value>),
     Indirect(SigRef, Value, Vec<Value>),
 }
 
-impl Asm {
+impl Asm<'_> {
     pub fn external(
         &mut self,
         unit: &mut Unit,
         symbol: &'static str,
         signature: Signature,
     ) -> FuncRef {
-        self.import(unit.functions.id(Function::External(symbol)), signature)
+        self.import(&mut unit.symbols, Function::External(symbol, signature))
     }
 
     /// Calls one of the runtime's stubs that preserve every register.
@@ -54,7 +55,7 @@ impl Emitter<'_, '_> {
 
     pub fn call_c(&mut self, symbol: &'static str, args: &[Value], results: &[ir::Type]) -> Inst {
         let params: Vec<ir::Type> =
-            args.iter().map(|&arg| self.asm.function.dfg.value_type(arg)).collect();
+            args.iter().map(|&arg| self.asm.type_of(arg)).collect();
         let function =
             self.asm.external(self.unit, symbol, signature(CallConv::SystemV, &params, results));
         ins!(self.asm, call(function, args))
@@ -87,7 +88,7 @@ impl Emitter<'_, '_> {
         let (procedure, spread) = match call.callee {
             Callee::Value(procedure, spread) => (procedure, spread),
             Callee::Direct(code) => {
-                let convention = Convention::of(self.program, &self.unit.representations, code);
+                let convention = Convention::of(self.program, self.unit.representations, code);
                 let values = self.operands(
                     call.args.iter().copied().zip(convention.params.iter().map(|param| param.0)),
                     0,
@@ -102,7 +103,7 @@ impl Emitter<'_, '_> {
                         self.asm.store_at(value, argument(index));
                     }
                 }
-                return Ready::Direct(code, convention, registers);
+                return Ready::Direct(code, registers);
             }
         };
         let atoms: Vec<Atom> = [procedure].into_iter().chain(call.args.iter().copied()).collect();
@@ -137,7 +138,7 @@ impl Emitter<'_, '_> {
             self.asm.store_at(calls, INDIRECT_CALLS);
         }
         args.truncate(REGISTER_ARGUMENTS);
-        let signature = self.asm.function.import_signature(closure_signature(args.len()));
+        let signature = self.asm.builder.import_signature(closure_signature(args.len()));
         Ready::Indirect(
             signature,
             self.asm.code_of(closure),
@@ -145,17 +146,23 @@ impl Emitter<'_, '_> {
         )
     }
 
-    fn direct(&mut self, code: CodeId, convention: &Convention) -> FuncRef {
-        self.asm.import(self.unit.functions.id(Function::Direct(code)), convention.signature())
+    fn direct(&mut self, code: CodeId) -> FuncRef {
+        self.asm.import(&mut self.unit.symbols, Function::Direct(code))
+    }
+
+    fn result_of(&self, ready: &Ready) -> Rep {
+        match *ready {
+            Ready::Direct(code, _) => self.unit.representations.results[code],
+            Ready::Indirect(..) => Rep::Tagged,
+        }
     }
 
     fn wait_for(&mut self, ready: Ready, roots: Vec<u32>, waiting: u32) -> (Value, Rep) {
-        let (call, rep) = match ready {
-            Ready::Direct(code, convention, args) => {
-                (ins!(self.asm, call(self.direct(code, &convention), &args)), convention.result)
-            }
+        let rep = self.result_of(&ready);
+        let call = match ready {
+            Ready::Direct(code, args) => ins!(self.asm, call(self.direct(code), &args)),
             Ready::Indirect(signature, code, args) => {
-                (ins!(self.asm, call_indirect(signature, code, &args)), Rep::Tagged)
+                ins!(self.asm, call_indirect(signature, code, &args))
             }
         };
         self.asm.mark_safepoint(call, roots, waiting);
@@ -172,37 +179,23 @@ impl Emitter<'_, '_> {
 
     pub fn tail_call(&mut self, call: &Call, operator: Type) {
         let ready = self.prepare(call, operator);
-        let callee_result = match &ready {
-            Ready::Direct(code, convention, _) => {
-                let keeps_frame = self.unit.representations.only_escapes[*code];
-                self.assert_statically(
-                    !keeps_frame,
-                    "no tail call runs a code that keeps its frame",
-                );
-                convention.result
-            }
-            Ready::Indirect(..) => Rep::Tagged,
-        };
-        match ready {
-            ready
-                if self.is_checking()
-                    && (self.result, callee_result) == (Rep::Float, Rep::Tagged) =>
-            {
-                // Such a callee tail-calls only others that never return, so this frame stays alone.
+        if let Ready::Direct(code, _) = ready {
+            let keeps_frame = self.unit.representations.only_escapes[code];
+            self.assert_statically(!keeps_frame, "no tail call runs a code that keeps its frame");
+        }
+        match (self.result, self.result_of(&ready), ready) {
+            (Rep::Float, Rep::Tagged, ready) => {
+                // The callee never returns, nor does any that it tail-calls, so no frames pile up.
                 self.wait_for(ready, Vec::new(), ABSENT);
-                self.refute("this call returns a flonum or does not return");
+                self.unreachable_as("this call returns a flonum or does not return");
             }
-            ready if self.only_escapes() => self.wait_and_return(ready),
-            ready if (self.result, callee_result) == (Rep::Tagged, Rep::Float) => {
-                self.wait_and_return(ready);
+            (Rep::Tagged, Rep::Float, ready) => self.wait_and_return(ready),
+            (_, _, ready) if self.only_escapes() => self.wait_and_return(ready),
+            (_, _, Ready::Direct(code, args)) => {
+                ins!(self.asm, return_call(self.direct(code), &args));
             }
-            Ready::Direct(code, convention, args) => {
-                // If the results differ, the callee never returns.
-                let convention = Convention { result: self.result, ..convention };
-                ins!(self.asm, return_call(self.direct(code, &convention), &args));
-            }
-            Ready::Indirect(signature, code, args) => {
-                _ = ins!(self.asm, return_call_indirect(signature, code, &args))
+            (_, _, Ready::Indirect(signature, code, args)) => {
+                ins!(self.asm, return_call_indirect(signature, code, &args));
             }
         }
     }
@@ -228,13 +221,13 @@ impl Emitter<'_, '_> {
             &[],
             &[types::I64; 2],
         );
-        let results = self.asm.function.dfg.inst_results(call);
+        let results = self.asm.builder.inst_results(call);
         let (value, was_thrown) = (results[0], results[1]);
         let (leave, next) = (self.asm.block(), self.asm.block());
         self.asm.branch(was_thrown, leave, next);
-        self.asm.current = leave;
+        self.asm.switch_to(leave);
         ins!(self.asm, return_(&[value]));
-        self.asm.current = next;
+        self.asm.switch_to(next);
         self.versions.forget_exit();
         self.label_continuation(value)
     }

@@ -102,10 +102,10 @@ impl Emitter<'_, '_> {
             if !want.is_empty() {
                 let other = self.asm.block();
                 self.branch_on_type(value, have.into(), want.into(), yes, other);
-                self.asm.current = other;
+                self.asm.switch_to(other);
             }
             self.branch_on_type(value, (have - want).into(), Kinds::RECORD.into(), is_record, no);
-            self.asm.current = is_record;
+            self.asm.switch_to(is_record);
             let is_same = self.has_identity(value, Header::Record, record.raw());
             return self.asm.branch(is_same, yes, no);
         }
@@ -158,7 +158,7 @@ impl Emitter<'_, '_> {
         if !have.is_within(want) {
             let next = self.asm.block();
             self.branch_on_type(value, have, want, next, target);
-            self.asm.current = next;
+            self.asm.switch_to(next);
         }
     }
 
@@ -218,24 +218,28 @@ impl Emitter<'_, '_> {
     }
 
     /// The row of the current site, and of a check there.
-    pub fn check_row(&mut self, operation: &str, message: &str, irritants: usize) -> (u32, Value) {
+    pub fn check_row(&mut self, operation: &str, message: &str, irritants: usize) -> (u32, u32) {
         let site = self.unit.tables.site(self.program, Some(self.asm.site()));
-        let check = self.unit.tables.check(site, operation, message, irritants);
-        (site, self.asm.word(check.into()))
+        (site, self.unit.tables.check(site, operation, message, irritants))
     }
 
     /// A block that fails at the current site. With no message, the runtime has one pending.
     pub fn failure(&mut self, operation: &str, message: &str, irritants: &[(Value, Rep)]) -> Block {
-        let block = self.asm.cold_block();
-        let current = std::mem::replace(&mut self.asm.current, block);
         let (site, check) = self.check_row(operation, message, irritants.len());
-        let irritants: Vec<Value> =
-            irritants.iter().map(|&(value, rep)| self.convert(value, rep, Rep::Tagged)).collect();
-        self.asm.pass(&irritants);
-        let call = self.call_stub("schc_fail", &[check]);
+        let irritants = irritants.to_vec();
+        self.side_path(move |this| {
+            let boxed = |(value, rep)| this.convert(value, rep, Rep::Tagged);
+            let irritants: Vec<Value> = irritants.into_iter().map(boxed).collect();
+            this.asm.pass(&irritants);
+            this.stop("schc_fail", site, check);
+        })
+    }
+
+    /// Finishes the block by calling a stub that takes the row of a check and does not return.
+    pub fn stop(&mut self, stub: &'static str, site: u32, check: u32) {
+        let check = self.asm.word(check.into());
+        let call = self.call_stub(stub, &[check]);
         self.asm.mark_safepoint(call, Vec::new(), site);
         self.asm.trap();
-        self.asm.current = current;
-        block
     }
 }

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{Block, Value, types};
 use schc_abi::layout::{FALSE, TRUE, UNSPECIFIED};
 
 use super::Emitter;
-use super::asm::ins;
+use super::asm::{Address, ins};
 use crate::back::plan::{BlockPlan, StepPlan};
 use crate::back::represent::Rep;
 
@@ -125,14 +125,14 @@ impl Emitter<'_, '_> {
         }
     }
 
-    /// Makes the unfinished `block` lead to `target`, which has no parameters.
+    /// Makes the empty `block` lead to `target`, which has no parameters.
     pub fn flow(&mut self, block: Block, target: Label) {
         if self.plan.blocks[target].is_some() {
             let edge = self.edge(block, &self.body.liveness.live_in[target], Vec::new());
             self.incoming[target].push(edge);
         } else {
-            self.asm.current = block;
-            self.asm.function.layout.set_cold(block);
+            self.asm.switch_to(block);
+            self.asm.builder.set_cold_block(block);
             self.unreachable();
         }
     }
@@ -142,11 +142,11 @@ impl Emitter<'_, '_> {
             let (then, otherwise, done) = (self.asm.block(), self.asm.block(), self.asm.block());
             self.test(&step.op, plan, then, otherwise);
             for (block, truth) in [(then, TRUE), (otherwise, FALSE)] {
-                self.asm.current = block;
+                self.asm.switch_to(block);
                 let truth = self.asm.word(truth);
                 self.asm.jump(done, &[truth]);
             }
-            self.asm.current = done;
+            self.asm.switch_to(done);
             return (self.asm.param(done, types::I64), Rep::Tagged);
         }
         match &step.op {
@@ -160,13 +160,14 @@ impl Emitter<'_, '_> {
             Op::Captured { closure, lambda, index } => self.captured(*closure, *lambda, *index),
             Op::Global(global) => {
                 let rep = self.unit.representations.globals[*global];
-                (self.asm.load_at(rep.machine_type(), self.unit.image.global(*global)), rep)
+                let address = Address::Image(self.unit.image.global(*global));
+(self.asm.load_at(rep.machine_type(), address), rep)
             }
             Op::SetGlobal(global, atom) => {
                 let value = self
                     .operands([(*atom, self.unit.representations.globals[*global])].into_iter(), 0)
                     [0];
-                self.asm.store_at(value, self.unit.image.global(*global));
+                self.asm.store_at(value, Address::Image(self.unit.image.global(*global)));
                 self.versions.forget_exit();
                 (self.asm.word(UNSPECIFIED), Rep::Tagged)
             }
@@ -207,7 +208,7 @@ impl Emitter<'_, '_> {
         match self.headers[target].clone() {
             Some((block, arrivals)) => self.arrive(block, vars, &arrivals, args),
             None => {
-                let edge = self.edge(self.asm.current, vars, args);
+                let edge = self.suspend(vars, args);
                 self.incoming[target].push(edge);
             }
         }

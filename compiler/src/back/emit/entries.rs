@@ -2,20 +2,22 @@
 
 use analysis::ir::{Arity, Code, CodeId, Entry, LambdaId, Role, SiteId};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{BlockCall, JumpTableData, Value, types};
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::ir::{Value, types};
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_module::FuncId;
 use schc_abi::layout::{self, TAG_BITS};
 use schc_abi::machine::REGISTER_ARGUMENTS;
 use schc_abi::tables::ABSENT;
 
 use super::Emitter;
-use super::asm::{Asm, argument, ins};
+use super::asm::{Asm, Emitted, argument, ins};
 use super::slots::Slots;
-use super::versions::{Exits, Versions, general_signature};
+use super::versions::{Exits, Versions};
 use crate::back::Unit;
-use crate::back::functions::{Convention, Function, FunctionId, closure_signature, signature};
+use crate::back::conventions::{Convention, closure_signature};
 use crate::back::plan::{Body, Plan};
 use crate::back::represent::Rep;
+use crate::back::symbols::Function;
 
 /// A clause up to this size is compiled twice rather than forwarded to its direct version.
 const DUPLICATED_SIZE: usize = 10;
@@ -23,21 +25,28 @@ const DUPLICATED_SIZE: usize = 10;
 const VERSIONED_SIZE: usize = 2000;
 
 /// Emits a function, and its general version if it has one.
-pub fn emit(unit: &mut Unit, id: FunctionId, function: &Function) -> Vec<(FunctionId, Asm)> {
+pub fn emit(
+    unit: &mut Unit,
+    context: &mut FunctionBuilderContext,
+    id: FuncId,
+    function: &Function,
+) -> Vec<Emitted> {
     let program = unit.program;
-    match function {
-        Function::Direct(code) => procedure(unit, id, *code, &program.codes[*code], None),
-        Function::Clause(code, arity) => {
-            let body = &program.codes[*code];
-            if unit.representations.is_called_directly[*code] && body.size() > DUPLICATED_SIZE {
-                procedure(unit, id, *code, &body.forwarder(*code), Some(*arity))
-            } else {
-                procedure(unit, id, *code, body, Some(*arity))
-            }
+    match *function {
+        Function::Direct(code) => {
+            procedure(unit, context, id, &Body::of(code, &program.codes[code]), None)
         }
-        Function::Dispatch(lambda, entry) => vec![(id, dispatcher(unit, *lambda, entry))],
-        Function::Enter => vec![(id, enter())],
-        Function::General(_) | Function::External(_) => Vec::new(),
+        Function::Clause(code, arity) => {
+            let original = &program.codes[code];
+            let forwards =
+                unit.representations.is_called_directly[code] && original.size() > DUPLICATED_SIZE;
+            let forwarder = forwards.then(|| original.forwarder(code));
+            let body = Body::of(code, forwarder.as_ref().unwrap_or(original));
+            procedure(unit, context, id, &body, Some(arity))
+        }
+        Function::Dispatch(lambda, ref entry) => vec![dispatcher(unit, context, id, lambda, entry)],
+        Function::Enter => vec![enter(unit, context, id)],
+        Function::General { .. } | Function::External(..) => Vec::new(),
     }
 }
 
@@ -49,108 +58,86 @@ fn first_site(code: &Code) -> SiteId {
 /// `arity` is given for a function that closures point at.
 fn procedure(
     unit: &mut Unit,
-    id: FunctionId,
-    code_id: CodeId,
-    code: &Code,
+    context: &mut FunctionBuilderContext,
+    id: FuncId,
+    body: &Body,
     arity: Option<Arity>,
-) -> Vec<(FunctionId, Asm)> {
-    let body = Body::of(code_id, code);
-    let mut slots = Slots::assign(unit.program, &body);
-    let only_escapes = unit.representations.only_escapes[code_id];
+) -> Vec<Emitted> {
+    let (program, representations) = (unit.program, unit.representations);
+    let mut slots = Slots::assign(program, body);
+    let only_escapes = representations.only_escapes[body.id];
     let label_slot = (only_escapes && unit.options.check_flow).then(|| slots.add());
     // Leaving for the general version would give up the frame that an escape returns to.
-    let may_guess = code.size() <= VERSIONED_SIZE && !only_escapes;
-    let (general, fast) = (unit.planner)(
-        unit.program,
-        &unit.representations,
-        &body,
-        unit.options.optimise && may_guess,
-    );
-    let convention = Convention::of(unit.program, &unit.representations, code_id);
-    let (signature, result) = match arity {
-        Some(Arity { rest: true, .. }) => (closure_signature(REGISTER_ARGUMENTS), Rep::Tagged),
-        Some(arity) => (closure_signature(arity.required as usize), Rep::Tagged),
-        None => (convention.signature(), convention.result),
-    };
+    let may_guess = unit.options.optimise && body.code.size() <= VERSIONED_SIZE && !only_escapes;
+    let (general, fast) = (unit.planner)(program, representations, body, may_guess);
+    let result = if arity.is_some() { Rep::Tagged } else { representations.results[body.id] };
     let versions = match fast {
-        Some(_) => {
-            let general = unit.functions.id(Function::General(id));
-            Versions::Fast {
-                general,
-                exits: Exits::default(),
-                here: (Code::START, 0),
-                recent: None,
-            }
-        }
+        Some(_) => Versions::Fast {
+            general: unit.symbols.function(Function::General { fast: id, result }),
+            exits: Exits::default(),
+            here: (Code::START, 0),
+            recent: None,
+        },
         None => Versions::Only,
     };
-    let (asm, registers) = Asm::new(signature, first_site(code));
-    let mut emitter = Emitter::new(
-        unit,
-        (&body, &slots),
-        fast.as_ref().unwrap_or(&general),
-        asm,
-        result,
-        versions,
-    );
+
+    let mut emitted = Emitted::empty(&unit.symbols, id);
+    let (asm, registers) = Asm::new(&mut emitted, context, &unit.symbols, Some(first_site(body.code)));
+    let plan = fast.as_ref().unwrap_or(&general);
+    let mut emitter = Emitter::new(unit, (body, &slots), plan, asm, result, versions);
     if let Some(slot) = label_slot {
         emitter.assert_statically(arity.is_none(), "no closure runs a code that keeps its frame");
         emitter.label_activation(slot);
     }
     match arity {
         Some(arity) => emitter.receive_from_closure_call(&registers, arity),
-        None => emitter.receive_directly(registers, &convention),
+        None => emitter.receive_directly(registers),
     }
     emitter.blocks();
-    let Emitter { asm, versions, .. } = emitter;
-    let mut functions = vec![(id, asm)];
-    if let Versions::Fast { general: general_id, exits, .. } = versions {
-        functions
-            .push((general_id, general_version(unit, (&body, &slots), &general, result, exits)));
-    }
-    functions
+    let Versions::Fast { general: id, exits, .. } = emitter.finish() else { return vec![emitted] };
+    vec![emitted, general_version(unit, context, id, (body, &slots), &general, result, exits)]
 }
 
 fn general_version(
     unit: &mut Unit,
-    body: (&Body, &Slots),
+    context: &mut FunctionBuilderContext,
+    id: FuncId,
+    (body, slots): (&Body, &Slots),
     plan: &Plan,
     result: Rep,
     exits: Exits,
-) -> Asm {
-    let code = body.0.code;
-    let (mut asm, point) = Asm::new(general_signature(result), first_site(code));
-    let (nowhere, entries) =
-        (asm.cold_block(), exits.iter().map(|_| asm.block()).collect::<Vec<_>>());
-    let mut call = |block| BlockCall::new(block, [], &mut asm.function.dfg.value_lists);
-    let table =
-        JumpTableData::new(call(nowhere), &entries.iter().copied().map(call).collect::<Vec<_>>());
-    ins!(asm, br_table(point[0], asm.function.create_jump_table(table)));
+) -> Emitted {
+    let mut emitted = Emitted::empty(&unit.symbols, id);
+    let (mut asm, point) = Asm::new(&mut emitted, context, &unit.symbols, Some(first_site(body.code)));
+    let entries: Vec<_> = exits.iter().map(|_| asm.block()).collect();
+    let nowhere = asm.cold_block();
+    asm.switch(point[0], (0..).zip(entries.iter().copied()), nowhere);
     // Nothing enters at the start, and Cranelift drops what only the start leads to.
-    asm.current = asm.block();
+    let start = asm.warm_block();
+    asm.switch_to(start);
     let versions = Versions::General { exits, entries: entries.into_iter().map(Some).collect() };
-    let mut emitter = Emitter::new(unit, body, plan, asm, result, versions);
-    for &param in code.params() {
+    let mut emitter = Emitter::new(unit, (body, slots), plan, asm, result, versions);
+    for &param in body.code.params() {
         let rep = Rep::of(plan.types[param]);
-        let value = emitter.asm.param(emitter.asm.current, rep.machine_type());
+        let value = emitter.asm.param(start, rep.machine_type());
         emitter.define(param, value, rep);
     }
     emitter.blocks();
-    let Versions::General { entries, .. } =
-        std::mem::replace(&mut emitter.versions, Versions::Only)
-    else {
+    let Versions::General { entries, .. } = &mut emitter.versions else {
         unreachable!("an emitter keeps its kind");
     };
     // A point that the general plan proves unreachable is so in the fast version too.
-    for block in entries.into_iter().flatten().chain([nowhere]) {
-        emitter.asm.current = block;
+    for block in std::mem::take(entries).into_iter().flatten().chain([nowhere]) {
+        emitter.asm.switch_to(block);
         emitter.unreachable();
     }
-    emitter.asm
+    emitter.finish();
+    emitted
 }
 
 impl Emitter<'_, '_> {
-    fn receive_directly(&mut self, registers: Vec<Value>, convention: &Convention) {
+    fn receive_directly(&mut self, registers: Vec<Value>) {
+let convention = Convention::of(self.program, self.unit.representations, self.body.id);
         let mut registers = registers.into_iter();
         for (index, (&param, &(rep, is_in_register))) in
             self.body.code.params().iter().zip(&convention.params).enumerate()
@@ -164,11 +151,10 @@ impl Emitter<'_, '_> {
 
     fn receive_from_closure_call(&mut self, registers: &[Value], arity: Arity) {
         let (count_word, required) = (registers[1], arity.required as usize);
-        let (accepts, failure) = (accepts(&mut self.asm, count_word, arity), self.asm.cold_block());
+        let accepts = accepts(&mut self.asm, count_word, arity);
+        let lambda = self.body.code.lambda;
+        let failure = self.side_path(move |this| fail_arity(&mut this.asm, this.unit, lambda, count_word));
         self.asm.leave_unless(accepts, failure);
-        let accepted = std::mem::replace(&mut self.asm.current, failure);
-        fail_arity(&mut self.asm, self.unit, self.body.code.lambda, count_word);
-        self.asm.current = accepted;
 
         let mut values = vec![registers[0]];
         for index in 0..required {
@@ -233,32 +219,37 @@ fn fail_arity(asm: &mut Asm, unit: &mut Unit, lambda: LambdaId, count_word: Valu
     asm.trap();
 }
 
-fn dispatcher(unit: &mut Unit, lambda: LambdaId, entry: &Entry) -> Asm {
-    let signature = closure_signature(REGISTER_ARGUMENTS);
-    let (mut asm, registers) = Asm::new(signature.clone(), SiteId::from_usize(0));
+fn dispatcher(
+    unit: &mut Unit,
+    context: &mut FunctionBuilderContext,
+    id: FuncId,
+    lambda: LambdaId,
+    entry: &Entry,
+) -> Emitted {
+    let mut emitted = Emitted::empty(&unit.symbols, id);
+    let (mut asm, registers) = Asm::new(&mut emitted, context, &unit.symbols, None);
     for (&arity, code) in unit.program.lambdas[lambda].arities.iter().zip(entry) {
         let Some(code) = *code else { continue };
         let (accepts, next) = (accepts(&mut asm, registers[1], arity), asm.block());
         asm.leave_unless(accepts, next);
-        let clause =
-            asm.import(unit.functions.id(Function::Clause(code, arity)), signature.clone());
-        ins!(asm, return_call(clause, &registers));
-        asm.current = next;
+        let clause = unit.symbols.function(Function::Clause(code, arity));
+        let taken = &registers[..unit.symbols.signature(clause).params.len()];
+        ins!(asm, return_call(asm.import_declared(&mut unit.symbols, clause), taken));
+        asm.switch_to(next);
     }
     fail_arity(&mut asm, unit, lambda, registers[1]);
-    asm.without_lines()
+    asm.finish();
+    emitted
 }
 
-/// Takes a closure, a count word and three arguments by the C convention.
-fn enter() -> Asm {
-    let (mut asm, registers) = Asm::new(
-        signature(CallConv::SystemV, &[types::I64; 5], &[types::I64]),
-        SiteId::from_usize(0),
-    );
-    let (signature, code) =
-        (asm.function.import_signature(closure_signature(3)), asm.code_of(registers[0]));
-    let call = ins!(asm, call_indirect(signature, code, &registers));
+/// Calls a closure for the runtime.
+fn enter(unit: &Unit, context: &mut FunctionBuilderContext, id: FuncId) -> Emitted {
+    let mut emitted = Emitted::empty(&unit.symbols, id);
+    let (mut asm, registers) = Asm::new(&mut emitted, context, &unit.symbols, None);
+    let signature = asm.builder.import_signature(closure_signature(3));
+    let call = ins!(asm, call_indirect(signature, asm.code_of(registers[0]), &registers));
     asm.mark_safepoint(call, Vec::new(), ABSENT);
     ins!(asm, return_(&[asm.result(call)]));
-    asm.without_lines()
+    asm.finish();
+    emitted
 }

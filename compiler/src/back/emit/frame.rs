@@ -12,7 +12,7 @@ use schc_abi::tables::ABSENT;
 
 use super::Emitter;
 use super::asm::ins;
-use crate::back::image;
+use crate::back::image::Word;
 use crate::back::represent::Rep;
 
 pub const FLONUM_BYTES: usize = 2 * WORD;
@@ -24,7 +24,13 @@ pub struct Place {
     is_saved: bool,
 }
 
-/// An unfinished block that is to continue at some point, with the state that it ends in.
+#[derive(Clone, Copy)]
+pub enum Source {
+    Value(Value),
+    Slot(u32, Rep),
+}
+
+/// An empty block that is to continue at some point, with the state that it is reached in.
 pub struct Edge {
     block: Block,
     places: Vec<Place>,
@@ -56,11 +62,24 @@ impl Emitter<'_, '_> {
         self.slots.of[var].expect("a variable that crosses a call has a slot")
     }
 
-    /// The variable as it is held. Unlike [`Emitter::get`], this is safe on a side path.
+    /// The cheapest way to the variable from here.
+    pub fn source(&self, var: Var) -> Source {
+        match self.places[var].value {
+            Some(value) => Source::Value(value),
+            None => Source::Slot(self.slot(var), self.reps[var]),
+        }
+    }
+
+    pub fn read(&mut self, source: Source) -> Value {
+        match source {
+            Source::Value(value) => value,
+            Source::Slot(slot, rep) => self.asm.restore(rep.machine_type(), slot),
+        }
+    }
+
+    /// The variable as it is held. Unlike [`Emitter::get`], this is safe on a path that rejoins.
     pub fn peek(&mut self, var: Var) -> Value {
-        let restore =
-            |this: &mut Self| this.asm.restore(this.reps[var].machine_type(), this.slot(var));
-        self.places[var].value.unwrap_or_else(|| restore(self))
+        self.read(self.source(var))
     }
 
     /// The atom in the given form. Boxing must be paid for by [`Emitter::reserve`].
@@ -71,14 +90,14 @@ impl Emitter<'_, '_> {
                 *self.places[var].value.insert(value)
             }
             Atom::Lambda(lambda) => {
-                let start = self.unit.image.closure(lambda, &mut self.unit.functions);
-                self.asm.word(image::address(start) | Tag::Closure as u64)
+                let start = self.unit.image.closure(lambda, &mut self.unit.symbols);
+                self.asm.literal(Word::object(start, Tag::Closure))
             }
             Atom::Constant(id) => match self.program.constants[id] {
                 Constant::Flonum(bits) if rep == Rep::Float => {
                     return ins!(self.asm, f64const(f64::from_bits(bits)));
                 }
-                _ => self.asm.word(self.unit.image.constant(id)),
+                _ => self.asm.literal(self.unit.image.constant(id)),
             },
         };
         self.convert(value, self.rep(atom), rep)
@@ -139,7 +158,7 @@ impl Emitter<'_, '_> {
         let args: Vec<_> = held.iter().map(|&(_, value)| value.into()).collect();
         ins!(self.asm, brif(is_full, collect, &[], done, &args));
 
-        self.asm.current = collect;
+        self.asm.switch_to(collect);
         let mut spare = self.slots.count..;
         let (mut slots, mut held_slots) = (Vec::new(), Vec::new());
         for var in roots {
@@ -157,7 +176,7 @@ impl Emitter<'_, '_> {
             held_slots.into_iter().map(|slot| self.asm.restore(types::I64, slot)).collect();
         self.asm.jump(done, &moved);
 
-        self.asm.current = done;
+        self.asm.switch_to(done);
         for (var, _) in held {
             self.places[var].value = Some(self.asm.param(done, types::I64));
         }
@@ -197,7 +216,13 @@ impl Emitter<'_, '_> {
         arrival.is_passed.then(|| self.peek(var))
     }
 
-    /// Leaves `block` unfinished, to continue where `vars` are live.
+    /// Sets the current path aside, to continue where `vars` are live.
+    pub fn suspend(&mut self, vars: &[Var], args: Vec<Value>) -> Edge {
+        let block = self.asm.suspend();
+        self.edge(block, vars, args)
+    }
+
+    /// Leaves `block` empty, to continue where `vars` are live.
     pub fn edge(&self, block: Block, vars: &[Var], args: Vec<Value>) -> Edge {
         Edge {
             block,
@@ -209,7 +234,7 @@ impl Emitter<'_, '_> {
 
     /// Continues an edge in its own block, and returns its arguments.
     pub fn resume(&mut self, edge: Edge, vars: &[Var]) -> Vec<Value> {
-        self.asm.current = edge.block;
+        self.asm.switch_to(edge.block);
         self.allowance = edge.allowance;
         self.live.clear();
         self.live.extend(vars);
@@ -282,7 +307,7 @@ impl Emitter<'_, '_> {
             self.arrive(block, vars, &arrivals, args);
         }
         if let Some(header) = header {
-            self.asm.has_loops = true;
+            self.asm.notes.has_loops = true;
             self.headers[header] = Some((block, arrivals));
         }
         self.resume(Edge { block, places, args, allowance }, vars)

@@ -16,8 +16,8 @@ mod slots;
 mod switch;
 mod versions;
 
-use analysis::ir::{Label, Program, Var};
-pub use asm::{Asm, FLAGS, HOISTED, Mark};
+use analysis::ir::{Label, Program, SiteId, Var};
+pub use asm::{Emitted, FLAGS, Mark, Notes};
 use cranelift_codegen::ir::Block;
 pub use entries::emit;
 use index_vec::{IndexVec, index_vec};
@@ -35,7 +35,8 @@ struct Emitter<'a, 'p> {
     body: &'a Body<'a>,
     plan: &'a Plan,
     slots: &'a slots::Slots,
-    asm: Asm,
+    asm: asm::Asm<'a>,
+    side_paths: Vec<SidePath>,
     result: Rep,
     reps: IndexVec<Var, Rep>,
     places: IndexVec<Var, frame::Place>,
@@ -50,12 +51,19 @@ struct Emitter<'a, 'p> {
     versions: versions::Versions,
 }
 
+/// A cold block that never rejoins, and is still to be written.
+struct SidePath {
+    block: Block,
+    site: SiteId,
+    write: Box<dyn FnOnce(&mut Emitter)>,
+}
+
 impl<'a, 'p> Emitter<'a, 'p> {
     fn new(
         unit: &'a mut Unit<'p>,
         (body, slots): (&'a Body<'a>, &'a slots::Slots),
         plan: &'a Plan,
-        asm: Asm,
+        asm: asm::Asm<'a>,
         result: Rep,
         versions: versions::Versions,
     ) -> Self {
@@ -67,6 +75,7 @@ impl<'a, 'p> Emitter<'a, 'p> {
             plan,
             slots,
             asm,
+            side_paths: Vec::new(),
             result,
             reps: index_vec![Rep::Tagged; vars],
             places: index_vec![frame::Place::default(); vars],
@@ -77,5 +86,23 @@ impl<'a, 'p> Emitter<'a, 'p> {
             headers: index_vec![None; blocks],
             versions,
         }
+    }
+
+    /// A cold block for the current step to leave by. The builder takes one block at a time, so
+    /// `write` runs when the rest is done, and must not ask where variables are.
+    fn side_path(&mut self, write: impl FnOnce(&mut Emitter) + 'static) -> Block {
+        let (block, site) = (self.asm.cold_block(), self.asm.site());
+        self.side_paths.push(SidePath { block, site, write: Box::new(write) });
+        block
+    }
+
+    fn finish(mut self) -> versions::Versions {
+        for SidePath { block, site, write } in std::mem::take(&mut self.side_paths) {
+            self.asm.switch_to(block);
+            self.asm.at(site);
+            write(&mut self);
+        }
+        self.asm.finish();
+        self.versions
     }
 }

@@ -4,12 +4,11 @@ use analysis::ir::{Atom, Kinds, LambdaId, Layout, Op, Step, Type};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Value, types};
 use schc_abi::layout::{Header, Tag, WORD};
-use schc_abi::machine::{NURSERY_WINDOW, REGISTER_ARGUMENTS};
+use schc_abi::machine::NURSERY_WINDOW;
 
 use super::Emitter;
 use super::asm::ins;
 use super::frame::FLONUM_BYTES;
-use crate::back::functions::closure_signature;
 use crate::back::represent::Rep;
 
 pub(super) fn offset(word: usize, tag: Tag) -> i32 {
@@ -80,7 +79,7 @@ impl Emitter<'_, '_> {
     pub fn write(&mut self, (value, ty): (Value, Type), base: Value, offset: i32) {
         self.asm.store(value, base, offset);
         self.versions.forget_exit();
-        if ty.is_within(Kinds::IMMEDIATE) || self.asm.function.dfg.value_type(value) == types::F64 {
+        if ty.is_within(Kinds::IMMEDIATE) || self.asm.type_of(value) == types::F64 {
             return;
         }
         let (remember, done) = (self.asm.cold_block(), self.asm.block());
@@ -94,11 +93,11 @@ impl Emitter<'_, '_> {
         self.asm.leave_unless(is_value_young, done);
         let is_object_young = is_young(self, base);
         self.asm.branch(is_object_young, done, remember);
-        self.asm.current = remember;
+        self.asm.switch_to(remember);
         let slot = self.asm.add(base, offset.into());
         self.call_stub("schc_remember", &[slot]);
         self.asm.jump(done, &[]);
-        self.asm.current = done;
+        self.asm.switch_to(done);
     }
 
     /// Makes a run of closures, which may capture one another.
@@ -127,8 +126,8 @@ impl Emitter<'_, '_> {
         }
         for (((_, closure), shape), at) in closures.zip(&shapes).zip(offsets) {
             let function =
-                self.unit.functions.of_entry(self.program, closure.lambda, &closure.entry);
-            let function = self.asm.import(function, closure_signature(REGISTER_ARGUMENTS));
+                self.unit.symbols.of_entry(closure.lambda, &closure.entry);
+            let function = self.asm.import_declared(&mut self.unit.symbols, function);
             let (header, code) =
                 (self.asm.word(shape.header), ins!(self.asm, func_addr(types::I64, function)));
             self.asm.store(header, start, at);

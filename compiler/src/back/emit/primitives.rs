@@ -64,14 +64,13 @@ impl Emitter<'_, '_> {
             band_imm_u(self.asm.add(values[0], -(Tag::Flonum as i64)), BOXED_NUMBER_MASK as i64)
         );
         self.asm.branch(is_unboxed, no, maybe_numbers);
-        let warm = std::mem::replace(&mut self.asm.current, maybe_numbers);
+        self.asm.switch_to(maybe_numbers);
         let tags_differ =
             ins!(self.asm, band_imm_u(ins!(self.asm, bxor(values[0], values[1])), TAG_MASK as i64));
         self.asm.leave_if(tags_differ, no);
         let result = self.call_slow("schc_eqv", "eqv?", values[0], values[1]);
         let is_false = self.asm.compare(IntCC::Equal, result, layout::FALSE);
         self.asm.branch(is_false, no, yes);
-        self.asm.current = warm;
     }
 
     pub fn primitive(
@@ -380,14 +379,14 @@ impl Emitter<'_, '_> {
                 ins!(self.asm, band_imm_u(a, (i64::MAX as u64 & !TAG_MASK) as i64))
             }
             Inline::Assert => {
-                let failure = self.asm.cold_block();
+                let (failure, next) = (self.asm.cold_block(), self.asm.block());
                 let is_false = self.asm.compare(IntCC::Equal, a, layout::FALSE);
-                self.asm.leave_if(is_false, failure);
-                let next = std::mem::replace(&mut self.asm.current, failure);
+                self.asm.branch(is_false, failure, next);
+                self.asm.switch_to(failure);
                 let no_irritants = self.asm.word(layout::NULL);
                 self.call_runtime("schc_die", &[values[1], no_irritants], Some(name));
                 self.asm.trap();
-                self.asm.current = next;
+                self.asm.switch_to(next);
                 self.asm.word(layout::UNSPECIFIED)
             }
             Inline::FixnumToFlonum => return (self.fixnum_to_float(a), Rep::Float),

@@ -1,13 +1,13 @@
 //! A chain of comparisons of one value with constants, as `case` makes, becomes one jump.
 
 use analysis::ir::{Atom, Behaviour, Kinds, Label, Op};
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, BlockCall, JumpTableData, Value, types};
+use cranelift_codegen::ir::{Block, Value};
 use rustc_hash::FxHashSet;
 use schc_abi::layout::{PAYLOAD_SHIFT, TAG_BITS, TAG_MASK};
 
 use super::Emitter;
 use super::asm::ins;
+use crate::back::image::Word;
 use crate::back::represent::Rep;
 
 /// Fewer comparisons than this are quicker one by one.
@@ -27,7 +27,10 @@ impl Emitter<'_, '_> {
         let is_case = self.program.primitives[*id].behaviour == Behaviour::Same
             && Kinds::IMMEDIATE.contains(self.program.constants[constant].kind())
             && self.rep(key) == Rep::Tagged;
-        is_case.then(|| (key, self.unit.image.constant(constant), then, otherwise))
+        match is_case.then(|| self.unit.image.constant(constant))? {
+            Word::Bits(word) => Some((key, word, then, otherwise)),
+            Word::Pointer(_) => None,
+        }
     }
 
     /// Emits the whole chain that starts at the end of `label`, if there is a long one.
@@ -47,7 +50,7 @@ impl Emitter<'_, '_> {
         let value = self.get(key, Rep::Tagged);
         let mut seen = FxHashSet::default();
         cases.retain(|&(word, _)| seen.insert(word));
-        cases.sort_unstable();
+        cases.sort_unstable_by_key(|&(word, _)| (kind_bits(word), word as i64));
         let blocks: Vec<(u64, Block)> =
             cases.iter().map(|&(word, _)| (word, self.asm.block())).collect();
         let otherwise = self.asm.block();
@@ -59,42 +62,43 @@ impl Emitter<'_, '_> {
         true
     }
 
-    /// Branches to the block of `value` among sorted cases: by table where they are dense.
+    /// Branches to the block of `value` among sorted cases, one kind of constant after another.
     fn search(&mut self, value: Value, cases: &[(u64, Block)], otherwise: Block) {
-        if cases.len() < LEAST_CASES {
-            for &(word, block) in cases {
-                let is_match = self.asm.compare(IntCC::Equal, value, word);
-                self.asm.leave_if(is_match, block);
+        let mut kinds = cases.chunk_by(|a, b| kind_bits(a.0) == kind_bits(b.0)).peekable();
+        while let Some(cases) = kinds.next() {
+            let (least, shift) = (cases[0].0, payload_shift(cases[0].0));
+            // Rotating sends a value of another kind far out of range.
+            let distance = self.asm.add(value, (least as i64).wrapping_neg());
+            let index = ins!(self.asm, rotr_imm_u(distance, i64::from(shift)));
+            let cases: Vec<(u64, Block)> =
+                cases.iter().map(|&(word, block)| (word.wrapping_sub(least) >> shift, block)).collect();
+            let gaps = gaps_to_fill(&cases).into_iter().map(|gap| (gap, otherwise));
+            let next = kinds.peek().map(|_| self.asm.block());
+            self.asm.switch(index, cases.into_iter().chain(gaps), next.unwrap_or(otherwise));
+            if let Some(next) = next {
+                self.asm.switch_to(next);
             }
-            return self.asm.jump(otherwise, &[]);
         }
-        let (low, high) = (cases[0].0, cases[cases.len() - 1].0);
-        let shift = if low & TAG_MASK == 0 { TAG_BITS } else { PAYLOAD_SHIFT };
-        let span = (high - low) >> shift;
-        if span > SPARSENESS * cases.len() as u64
-            || cases.iter().any(|(word, _)| (word - low).trailing_zeros() < shift)
-        {
-            let (below, above) = cases.split_at(cases.len() / 2);
-            let upper = self.asm.block();
-            let is_above = self.asm.compare(IntCC::UnsignedGreaterThanOrEqual, value, above[0].0);
-            self.asm.leave_if(is_above, upper);
-            self.search(value, below, otherwise);
-            self.asm.current = upper;
-            return self.search(value, above, otherwise);
-        }
-        // Rotating sends a value of another type far out of range.
-        let index = ins!(
-            self.asm,
-            rotr_imm_u(self.asm.add(value, (low as i64).wrapping_neg()), shift as i64)
-        );
-        let is_outside = self.asm.compare(IntCC::UnsignedGreaterThan, index, span);
-        self.asm.leave_if(is_outside, otherwise);
-        let mut entries = vec![otherwise; span as usize + 1];
-        cases.iter().for_each(|&(word, block)| entries[((word - low) >> shift) as usize] = block);
-        let mut call = |block| BlockCall::new(block, [], &mut self.asm.function.dfg.value_lists);
-        let (default, entries) =
-            (call(otherwise), entries.into_iter().map(call).collect::<Vec<_>>());
-        let table = self.asm.function.create_jump_table(JumpTableData::new(default, &entries));
-        ins!(self.asm, br_table(ins!(self.asm, ireduce(types::I32, index)), table));
     }
+}
+
+fn payload_shift(immediate: u64) -> u32 {
+    if immediate & TAG_MASK == 0 { TAG_BITS } else { PAYLOAD_SHIFT }
+}
+
+/// The bits that all immediates of one kind share.
+fn kind_bits(immediate: u64) -> u64 {
+    immediate % (1 << payload_shift(immediate))
+}
+
+/// The indices between sorted cases that are dense enough for a table, which must have no holes.
+fn gaps_to_fill(cases: &[(u64, Block)]) -> Vec<u64> {
+    if cases.len() < LEAST_CASES {
+        return Vec::new();
+    }
+    if cases[cases.len() - 1].0 - cases[0].0 <= SPARSENESS * cases.len() as u64 {
+        return cases.windows(2).flat_map(|pair| pair[0].0 + 1..pair[1].0).collect();
+    }
+    let (below, above) = cases.split_at(cases.len() / 2);
+    [gaps_to_fill(below), gaps_to_fill(above)].concat()
 }

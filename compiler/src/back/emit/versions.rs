@@ -5,14 +5,14 @@
 //! one no registers.
 
 use analysis::ir::{Label, Var};
-use cranelift_codegen::ir::{Block, Signature, types};
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::ir::{Block, types};
+use cranelift_module::FuncId;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::Emitter;
 use super::asm::{argument, ins};
-use crate::back::functions::{FunctionId, signature};
+use super::frame::Source;
 use crate::back::plan::Guard;
 use crate::back::represent::Rep;
 
@@ -28,20 +28,16 @@ pub type Exits = IndexMap<Point, Vec<(Var, Rep)>, FxBuildHasher>;
 pub enum Versions {
     Only,
     Fast {
-        general: FunctionId,
+        general: FuncId,
         exits: Exits,
         here: Point,
         recent: Option<(Point, Block)>,
     },
-    /// `entries` are the unfinished blocks that each exit arrives at.
+    /// `entries` are the empty blocks that each exit arrives at.
     General {
         exits: Exits,
         entries: Vec<Option<Block>>,
     },
-}
-
-pub fn general_signature(result: Rep) -> Signature {
-    signature(CallConv::Tail, &[types::I32], &[result.machine_type()])
 }
 
 impl Versions {
@@ -72,8 +68,8 @@ impl Emitter<'_, '_> {
 
     fn admit(&mut self, entry: Block, passed: &[(Var, Rep)]) {
         let vars: Vec<Var> = passed.iter().map(|&(var, _)| var).collect();
-        let own = self.edge(self.asm.current, &vars, Vec::new());
-        self.asm.current = entry;
+        let own = self.suspend(&vars, Vec::new());
+        self.asm.switch_to(entry);
         for (index, &(var, rep)) in passed.iter().enumerate() {
             let value = self.asm.load_at(rep.machine_type(), argument(index));
             let value = self.convert(value, rep, self.reps[var]);
@@ -84,7 +80,7 @@ impl Emitter<'_, '_> {
         if passed.iter().any(|&(var, rep)| rep != self.reps[var]) {
             self.poll();
         }
-        let entering = self.edge(self.asm.current, &vars, Vec::new());
+        let entering = self.suspend(&vars, Vec::new());
         self.merge(vec![own, entering], &vars, &[], None);
     }
 
@@ -98,20 +94,23 @@ impl Emitter<'_, '_> {
         {
             return block;
         }
-        let passed: Vec<(Var, Rep)> = self.live.iter().map(|&var| (var, self.reps[var])).collect();
-        let (block, general) = (self.asm.cold_block(), *general);
-        *recent = Some((*here, block));
-        let entry = exits.entry(*here);
-        let number = entry.index();
-        let passed = entry.or_insert(passed).clone();
-        let current = std::mem::replace(&mut self.asm.current, block);
-        for (index, (var, _)) in passed.into_iter().enumerate() {
-            let value = self.peek(var);
-            self.asm.store_at(value, argument(index));
+        let (general, here) = (*general, *here);
+        let entry = exits.entry(here);
+        let number = entry.index() as i64;
+        let live = || self.live.iter().map(|&var| (var, self.reps[var])).collect();
+        let passed = entry.or_insert_with(live).clone();
+        let sources: Vec<Source> = passed.into_iter().map(|(var, _)| self.source(var)).collect();
+        let block = self.side_path(move |this| {
+            for (index, source) in sources.into_iter().enumerate() {
+                let value = this.read(source);
+                this.asm.store_at(value, argument(index));
+            }
+            let general = this.asm.import_declared(&mut this.unit.symbols, general);
+            ins!(this.asm, return_call(general, &[ins!(this.asm, iconst(types::I32, number))]));
+        });
+        if let Versions::Fast { recent, .. } = &mut self.versions {
+            *recent = Some((here, block));
         }
-        let general = self.asm.import(general, general_signature(self.result));
-        ins!(self.asm, return_call(general, &[ins!(self.asm, iconst(types::I32, number as i64))]));
-        self.asm.current = current;
         block
     }
 

@@ -5,19 +5,22 @@
 //! work from before a loop into it. A store on the way in is a first use that holds the work there.
 //! Only instructions that cannot trap or read memory move, so none can tell where it runs.
 
+use std::mem::offset_of;
+
 use cranelift_codegen::Context;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::entity::EntitySet;
-use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, Opcode, Value, ValueDef, types};
+use cranelift_codegen::ir::{Block, Function, GlobalValue, Inst, InstBuilder, Opcode, Value, ValueDef, types};
 use cranelift_codegen::loop_analysis::Loop;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use schc_abi::layout::WORD;
-use schc_abi::machine::HOISTED_LIMIT;
+use schc_abi::machine::{HOISTED_LIMIT, State};
 
-use crate::back::emit::{FLAGS, HOISTED};
+use crate::back::emit::FLAGS;
 
-pub(super) fn hoist(context: &mut Context) {
+/// `state` is how the function refers to the runtime's state.
+pub(super) fn hoist(context: &mut Context, state: GlobalValue) {
     let calling = loops_that_call(context);
     let mut costly = EntitySet::<Value>::new();
     let mut held = IndexMap::<Block, IndexSet<Value, FxBuildHasher>, FxBuildHasher>::default();
@@ -50,10 +53,10 @@ pub(super) fn hoist(context: &mut Context) {
     }
     for (entry, values) in held {
         let mut cursor = FuncCursor::new(&mut context.func).at_last_inst(entry);
-        let base = cursor.ins().iconst(types::I64, HOISTED as i64);
+        let base = cursor.ins().symbol_value(types::I64, state);
         // Each has a word of its own, or Cranelift would keep only the last store.
         for (index, value) in values.into_iter().take(HOISTED_LIMIT).enumerate() {
-            cursor.ins().store(FLAGS, value, base, (index * WORD) as i32);
+            cursor.ins().store(FLAGS, value, base, (offset_of!(State, hoisted) + index * WORD) as i32);
         }
     }
 }

@@ -7,13 +7,13 @@ pub mod placement;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::{CodegenResult, Context};
 
-use super::emit::Mark;
+use super::emit::Notes;
 
 /// Hoists from the loops of the function in `context`, and marks their jumps for [`placement`].
 pub fn prepare(
     context: &mut Context,
     isa: &dyn TargetIsa,
-    marks: &mut Vec<Mark>,
+    notes: &mut Notes,
 ) -> CodegenResult<placement::Jumps> {
     context.flowgraph();
     context.eliminate_unreachable_code(isa)?;
@@ -21,6 +21,6 @@ pub fn prepare(
     context.remove_constant_phis(isa)?;
     context.func.dfg.resolve_all_aliases();
     context.compute_loop_analysis();
-    hoist::hoist(context);
-    Ok(placement::mark_jumps(context, marks))
+    hoist::hoist(context, notes.state);
+    Ok(placement::mark_jumps(context, &mut notes.marks))
 }

@@ -15,7 +15,7 @@ use rustc_hash::FxHashSet;
 use schc_abi::layout::{Header, RAW_FIELD_LIMIT};
 
 /// How a value is held.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Rep {
     Tagged,
     Float,

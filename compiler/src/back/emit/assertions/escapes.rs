@@ -31,6 +31,7 @@ impl Emitter<'_, '_> {
     pub fn assert_can_throw_to(&mut self, continuation: Value) {
         if self.is_checking() {
             let (site, check) = self.check_row("", "the continuation only escapes", 0);
+            let check = self.asm.word(check.into());
             let call = self.call_stub("schc_assert_waiting", &[check, continuation]);
             self.asm.mark_safepoint(call, Vec::new(), site);
         }

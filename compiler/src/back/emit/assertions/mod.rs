@@ -39,21 +39,10 @@ impl Emitter<'_, '_> {
         self.unit.options.check_flow
     }
 
-    /// Finishes the block by reporting that `fact` is false.
-    pub fn refute(&mut self, fact: &str) {
-        let (site, check) = self.check_row("", fact, 0);
-        let call = self.call_stub("schc_refute", &[check]);
-        self.asm.mark_safepoint(call, Vec::new(), site);
-        self.asm.trap();
-    }
-
     /// A block that reports that `fact` is false.
     fn refutation(&mut self, fact: &str) -> Block {
-        let block = self.asm.cold_block();
-        let current = std::mem::replace(&mut self.asm.current, block);
-        self.refute(fact);
-        self.asm.current = current;
-        block
+        let (site, check) = self.check_row("", fact, 0);
+        self.side_path(move |this| this.stop("schc_refute", site, check))
     }
 
     /// Where a check that was removed because of `fact` goes if it fails, in a build that keeps it.
@@ -64,14 +53,23 @@ impl Emitter<'_, '_> {
     /// Asserts a fact whose truth at this point is known while compiling.
     pub fn assert_statically(&mut self, is_true: bool, fact: &str) {
         if self.is_checking() && !is_true {
-            self.refute(fact);
-            self.asm.current = self.asm.cold_block();
+            self.unreachable_as(fact);
+            let rest = self.asm.cold_block();
+            self.asm.switch_to(rest);
         }
     }
 
     /// Finishes a block that control is not to reach.
     pub fn unreachable(&mut self) {
-        if self.is_checking() { self.refute("this code is unreachable") } else { self.asm.trap() }
+        self.unreachable_as("this code is unreachable");
+    }
+
+    /// The same, where `fact` is the reason.
+    pub fn unreachable_as(&mut self, fact: &str) {
+        match self.removed_check(fact) {
+            Some(refutation) => self.asm.jump(refutation, &[]),
+            None => self.asm.trap(),
+        }
     }
 
     /// Asserts what holds of `var` wherever it is in scope.
@@ -151,7 +149,7 @@ impl Emitter<'_, '_> {
         let is_above = self.asm.compare(IntCC::SignedGreaterThan, number, range.high as u64);
         let is_outside = ins!(self.asm, bor(is_below, is_above));
         self.asm.branch(is_outside, refutation, done);
-        self.asm.current = done;
+        self.asm.switch_to(done);
     }
 
     /// Asserts that the fixnum `value` loses nothing as a flonum.
@@ -217,7 +215,7 @@ impl Emitter<'_, '_> {
         let differs =
             ins!(self.asm, icmp_imm_u(IntCC::NotEqual, kind, vector_header(elements) as i64));
         self.asm.branch(differs, refutation, done);
-        self.asm.current = done;
+        self.asm.switch_to(done);
     }
 
     fn name(&self, var: Var) -> &str {

@@ -74,7 +74,7 @@ impl Subject {
             count_calls: false,
             listing: None,
         };
-        let output = generate_with(&self.program, &options, self.representations, &planner);
+        let output = generate_with(&self.program, &options, &self.representations, &planner);
         link(&target, &output.unwrap().object, &self.folder.path().join("p")).unwrap();
         Executable(self.folder)
     }
