@@ -1,16 +1,24 @@
-//! Ports, the Rust objects that the heap owns. Each is dropped when a collection finds it dead.
+//! Rust objects that the heap owns, such as ports. Each is dropped when a collection finds it dead.
+
+use std::any::Any;
 
 use schc_abi::layout::{Header, Tag};
 
 use crate::local::Local;
-use crate::ports::Port;
 use crate::value::Value;
 
 /// What a foreign object counts for in the nursery, so that dead ones release their buffers and
 /// file descriptors long before the process runs out of them.
 const WEIGHT: usize = 8 << 10;
 
-type Owned = Box<Port>;
+/// The description comes first, so that it can be read without knowing `T`.
+#[repr(C)]
+struct Described<T> {
+    description: &'static str,
+    content: T,
+}
+
+type Owned = Box<dyn Any>;
 
 struct Registry {
     /// Oldest first.
@@ -22,27 +30,39 @@ struct Registry {
 static REGISTRY: Local<Registry> =
     Local::new(Registry { live: Vec::new(), old_count: 0, dead: Vec::new() });
 
-/// Hands `object` to the heap. It does not move, and must hold no [`Value`].
-pub(crate) fn wrap(object: Port) -> Value {
-    let owned = Box::new(object);
+/// Hands `content` to the heap. It does not move, and must hold no [`Value`].
+pub(crate) fn wrap<T: 'static>(description: &'static str, content: T) -> Value {
+    let owned = Box::new(Described { description, content });
     let value = Value::object_of(Header::Foreign, &[&raw const *owned]);
     REGISTRY.with(|registry| registry.live.push((value, owned)));
     super::hasten_collection(WEIGHT);
     value
 }
 
-impl Value {
-    /// The port that [`wrap`] was given, if this is one.
-    #[inline(always)]
-    pub(crate) fn as_foreign<'a>(self) -> Option<&'a Port> {
-        let object = self.0.wrapping_sub(Tag::Other as u64) as *const u64;
-        // SAFETY: after this header comes a pointer that the registry keeps valid while the value
-        // lives.
-        unsafe {
-            (object.is_aligned() && object.read() == Header::Foreign.with_length(1))
-                .then(|| &*object.add(1).cast::<*const Port>().read())
-        }
+#[inline(always)]
+fn pointer<T>(value: Value) -> Option<*const Described<T>> {
+    let object = value.0.wrapping_sub(Tag::Other as u64) as *const u64;
+    // SAFETY: a value with this tag points at a header, and after this header comes a pointer.
+    unsafe {
+        (object.is_aligned() && object.read() == Header::Foreign.with_length(1))
+            .then(|| object.add(1).cast::<*const Described<T>>().read())
     }
+}
+
+/// What [`wrap`] was given, if `value` is a foreign object.
+///
+/// # Safety
+/// If it is one, its content must be a `T`.
+#[inline(always)]
+pub(crate) unsafe fn content<'a, T>(value: Value) -> Option<&'a T> {
+    // SAFETY: the registry keeps the pointer valid while the value lives.
+    pointer::<T>(value).map(|described| unsafe { &(*described).content })
+}
+
+/// What stands between `#<` and `>` when a foreign object is written.
+pub(crate) fn description(value: Value) -> &'static str {
+    // SAFETY: as above, and every `Described` starts like this one.
+    pointer::<()>(value).map_or("", |described| unsafe { (*described).description })
 }
 
 pub(super) fn sweep(is_major: bool, survivor: impl Fn(Value) -> Option<Value>) {

@@ -49,18 +49,28 @@ pub(crate) struct Port {
     channel: Channel,
 }
 
+#[inline(always)]
+fn as_port<'a>(value: Value) -> Option<&'a Port> {
+    // SAFETY: ports are the only foreign objects.
+    unsafe { foreign::content(value) }
+}
+
 impl Port {
     #[inline(always)]
     fn of<'a>(value: Value) -> Outcome<&'a Port> {
-        value.as_foreign().ok_or_else(|| Failure::new("not a port", &[value]))
+        as_port(value).ok_or_else(|| Failure::new("not a port", &[value]))
     }
 
     fn for_input(content: Content, input: Input) -> Value {
-        foreign::wrap(Port { content, channel: Channel::Input(RefCell::new(input)) })
+        let description =
+            if content == Content::Bytes { "binary input port" } else { "input port" };
+        foreign::wrap(description, Port { content, channel: Channel::Input(RefCell::new(input)) })
     }
 
     fn for_output(content: Content, output: Rc<RefCell<Output>>) -> Value {
-        foreign::wrap(Port { content, channel: Channel::Output(output) })
+        let description =
+            if content == Content::Bytes { "binary output port" } else { "output port" };
+        foreign::wrap(description, Port { content, channel: Channel::Output(output) })
     }
 
     fn is_open(&self) -> bool {
@@ -101,7 +111,7 @@ impl Drop for Port {
 /// The state of an open input port that carries `wanted`.
 #[inline(always)]
 fn input<'a>(port: Value, wanted: Content) -> Outcome<RefMut<'a, Input>> {
-    match port.as_foreign() {
+    match as_port(port) {
         Some(Port { content, channel: Channel::Input(input) })
             if content.allows(wanted) && input.borrow().is_open =>
         {
@@ -118,7 +128,7 @@ fn with_output(
     wanted: Content,
     action: impl FnOnce(&mut Output) -> Outcome,
 ) -> Outcome {
-    match port.as_foreign() {
+    match as_port(port) {
         Some(Port { content, channel: Channel::Output(output) })
             if content.allows(wanted) && output.borrow().is_open() =>
         {
@@ -156,18 +166,8 @@ pub fn lost_output(error: &io::Error) -> String {
     format!("cannot write the output: {}", reason(error))
 }
 
-/// What stands between `#<` and `>` when a port is written.
-pub(crate) fn description(port: Value) -> &'static str {
-    match port.as_foreign() {
-        Some(Port { content: Content::Bytes, channel: Channel::Input(_) }) => "binary input port",
-        Some(Port { content: Content::Bytes, channel: Channel::Output(_) }) => "binary output port",
-        Some(Port { channel: Channel::Input(_), .. }) => "input port",
-        _ => "output port",
-    }
-}
-
 fn is_port_that(value: Value, test: impl FnOnce(&Port) -> bool) -> Outcome {
-    Ok(Value::boolean(value.as_foreign().is_some_and(test)))
+    Ok(Value::boolean(as_port(value).is_some_and(test)))
 }
 
 primitive! {

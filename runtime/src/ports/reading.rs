@@ -1,6 +1,6 @@
 //! The primitives on input ports.
 
-use super::{Channel, Content, Input, Port, input};
+use super::{Channel, Content, Input, Port, as_port, input};
 use crate::primitive::{Outcome, deliver, primitive};
 use crate::text::sequence::{self, elements, length_of};
 use crate::text::{read, utf8};
@@ -13,7 +13,7 @@ fn buffered<T>(
     wanted: Content,
     action: impl FnOnce(&mut Input) -> Option<T>,
 ) -> Option<T> {
-    match port.as_foreign()? {
+    match as_port(port)? {
         Port { content, channel: Channel::Input(input) } if content.allows(wanted) => {
             action(&mut *input.try_borrow_mut().ok()?)
         }

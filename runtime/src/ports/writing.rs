@@ -1,6 +1,6 @@
 //! The primitives on output ports.
 
-use super::{Channel, Content, Output, Port, signals, with_output};
+use super::{Channel, Content, Output, Port, as_port, signals, with_output};
 use crate::primitive::{Failure, Outcome, deliver, primitive};
 use crate::text::sequence::{self, Element};
 use crate::text::utf8;
@@ -10,7 +10,7 @@ use crate::value::Value;
 /// Writes one byte if the port carries `wanted` and its buffer has room.
 #[inline(always)]
 fn try_push(port: Value, wanted: Content, byte: u8) -> bool {
-    matches!(port.as_foreign(), Some(Port { content, channel: Channel::Output(output) })
+    matches!(as_port(port), Some(Port { content, channel: Channel::Output(output) })
         if content.allows(wanted) && output.try_borrow_mut().is_ok_and(|mut output| output.try_push(byte)))
 }
 
@@ -44,7 +44,7 @@ fn print(value: Value, port: Value, style: Style) -> Outcome {
 }
 
 fn accumulated(port: Value, wanted: Content, convert: fn(&[u8]) -> Value) -> Option<Value> {
-    match port.as_foreign()? {
+    match as_port(port)? {
         Port { content, channel: Channel::Output(output) } if *content == wanted => {
             output.borrow().accumulated().map(convert)
         }

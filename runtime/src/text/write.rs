@@ -7,9 +7,10 @@ use schc_lexical::{char_name, symbol_needs_bars};
 
 use super::labels::{self, Labelling};
 use super::{symbols, utf8};
+use crate::heap::foreign;
 use crate::numbers::numeral;
+use crate::tables;
 use crate::value::{Value, View};
-use crate::{ports, tables};
 
 /// The procedure whose output is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -172,7 +173,7 @@ pub(crate) fn write_atom(out: &mut Vec<u8>, value: Value, style: Style) -> bool 
             write_opaque(out, bare.unwrap_or(name), "");
         }
         View::Procedure(index) => write_opaque(out, "procedure", tables::lambda_name(index)),
-        View::Foreign => write_opaque(out, ports::description(value), ""),
+        View::Foreign => write_opaque(out, foreign::description(value), ""),
         View::Continuation => write_opaque(out, "continuation", ""),
     }
     true
