@@ -9,10 +9,10 @@ use std::path::Path;
 
 use super::output::Buffering;
 use super::{Content, Input, Output, Port, file_failure};
-use crate::heap;
-use crate::primitive::{Outcome, primitive};
-use crate::text::{os_string, sequence};
-use crate::value::Value;
+use crate::data::text::{os_string, sequence};
+use crate::memory::heap;
+use crate::values::Value;
+use crate::values::primitive::{Outcome, primitive};
 
 /// An open file.
 pub enum Device {

@@ -6,8 +6,8 @@ use schc_lexical::Case;
 
 use super::files::Device;
 use super::{file_failure, registry};
-use crate::primitive::Outcome;
-use crate::text::utf8;
+use crate::data::text::utf8;
+use crate::values::primitive::Outcome;
 
 /// The first read is small because most files are, and later ones double up to the second size.
 const FIRST_READ: usize = 4 << 10;

@@ -1,5 +1,6 @@
 //! Ports. Every port is a buffer of bytes, with or without a file behind it; text is UTF-8.
 
+mod datum;
 mod files;
 mod input;
 mod output;
@@ -12,15 +13,15 @@ use std::cell::{RefCell, RefMut};
 use std::io;
 use std::rc::Rc;
 
-pub(crate) use input::Input;
+use input::Input;
 use output::{Output, WriteError};
 pub use registry::close_all;
 use signals::Hold;
 
-use crate::fatal;
-use crate::heap::foreign;
-use crate::primitive::{Failure, FailureKind, Outcome, primitive};
-use crate::value::Value;
+use crate::base::fatal;
+use crate::memory::heap::foreign;
+use crate::values::Value;
+use crate::values::primitive::{Failure, FailureKind, Outcome, primitive};
 
 /// What a port carries.
 #[derive(Clone, Copy, PartialEq, Eq)]

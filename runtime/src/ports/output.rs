@@ -7,9 +7,9 @@ use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::files::Device;
 use super::{file_failure, registry, signals};
-use crate::fatal;
-use crate::primitive::{Failure, Outcome};
-use crate::value::Value;
+use crate::base::fatal;
+use crate::values::Value;
+use crate::values::primitive::{Failure, Outcome};
 
 const BLOCK: usize = 32 << 10;
 

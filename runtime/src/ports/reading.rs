@@ -1,10 +1,10 @@
 //! The primitives on input ports.
 
-use super::{Channel, Content, Input, Port, as_port, input};
-use crate::primitive::{Outcome, deliver, primitive};
-use crate::text::sequence::{self, elements, length_of};
-use crate::text::{read, utf8};
-use crate::value::Value;
+use super::{Channel, Content, Input, Port, as_port, datum, input};
+use crate::data::text::sequence::{self, elements, length_of};
+use crate::data::text::utf8;
+use crate::values::Value;
+use crate::values::primitive::{Outcome, deliver, primitive};
 
 /// Tries `action` on a port that is open for `wanted`, or closed and so has nothing unread.
 #[inline(always)]
@@ -97,7 +97,7 @@ primitive! {
     }
 
     fn schc_read(port) {
-        read::datum(&mut *input(port, Content::Text)?)
+        datum::read(&mut *input(port, Content::Text)?)
     }
 
     fn schc_read_u8(port) {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::output::{Output, WriteError};
 use super::signals::Hold;
-use crate::local::Local;
+use crate::base::local::Local;
 
 type Shared = Rc<RefCell<Output>>;
 

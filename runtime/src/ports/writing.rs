@@ -1,11 +1,11 @@
 //! The primitives on output ports.
 
 use super::{Channel, Content, Output, Port, as_port, signals, with_output};
-use crate::primitive::{Failure, Outcome, deliver, primitive};
-use crate::text::sequence::{self, Element};
-use crate::text::utf8;
-use crate::text::write::{Printer, Style, write_atom};
-use crate::value::Value;
+use crate::data::text::sequence::{self, Element};
+use crate::data::text::utf8;
+use crate::data::text::write::{Printer, Style, write_atom};
+use crate::values::Value;
+use crate::values::primitive::{Failure, Outcome, deliver, primitive};
 
 /// Writes one byte if the port carries `wanted` and its buffer has room.
 #[inline(always)]
