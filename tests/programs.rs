@@ -125,7 +125,7 @@ impl Case {
             }
             let object = fs::read(&object_path).expect("an object file");
             if !objects_tried.contains(&object) {
-                back::link(&target, &object, &executable)
+                back::link(target, &object, &machine.linking, &executable)
                     .map_err(|error| in_mode(error.to_string()))?;
                 self.check_executable(machine, &executable).map_err(in_mode)?;
                 objects_tried.push(object);

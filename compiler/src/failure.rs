@@ -4,8 +4,6 @@ use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
-use crate::back;
-
 #[derive(Debug)]
 pub enum Failure {
     /// Diagnostics about the source, rendered and possibly coloured.
@@ -37,11 +35,5 @@ impl Failure {
             Failure::Source(_) | Failure::Other(_) | Failure::AlreadyTold => 1,
             Failure::Usage(_) => 2,
         }
-    }
-}
-
-impl From<back::Error> for Failure {
-    fn from(error: back::Error) -> Failure {
-        Failure::Other(error.to_string())
     }
 }

@@ -14,6 +14,7 @@ mod driver;
 mod failure;
 #[doc(hidden)]
 pub mod front;
+mod names;
 #[doc(hidden)]
 pub mod primitives;
 mod report;

@@ -27,7 +27,6 @@ pub fn trials() -> Vec<Trial> {
         wrong_usage_exits_2,
         an_unsupported_target_is_named,
         a_missing_linker_is_named,
-        the_default_linker_does_not_matter,
         emit_prints_each_form,
         emit_needs_no_cross_tools,
         library_folders_and_features_are_searched_in_order,
@@ -162,14 +161,6 @@ fn a_missing_linker_is_named(folder: &Folder) {
     assert_contains(&outcome.stderr, "cc");
     assert_eq!(folder.read("p"), b"precious");
     assert_eq!(folder.names(), ["p", "p.scm"]);
-}
-
-fn the_default_linker_does_not_matter(folder: &Folder) {
-    folder.write("p.scm", HELLO);
-    folder.write("tools/ld", "#!/bin/sh\nexit 1\n");
-    fs::set_permissions(folder.path("tools/ld"), fs::Permissions::from_mode(0o755)).unwrap();
-    success(run(folder.command("build p.scm").env("COMPILER_PATH", folder.path("tools")), b""));
-    assert_eq!(folder.output_of("p"), "hello");
 }
 
 fn emit_prints_each_form(folder: &Folder) {

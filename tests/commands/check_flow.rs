@@ -53,7 +53,7 @@ fn stops(folder: &Folder, falsify: fn(&Program, &mut Facts), input: &str, messag
         listing: None,
     };
     let object = back::generate(&program, &options).unwrap().object;
-    back::link(&target, &object, &folder.path("p")).unwrap();
+    back::link(target, &object, &back::Linking::default(), &folder.path("p")).unwrap();
 
     assert_eq!(success(run(&mut Command::new(folder.path("p")), HARMLESS)), "seven");
     let outcome = run(&mut Command::new(folder.path("p")), input.as_bytes());

@@ -8,6 +8,7 @@ mod debugger;
 mod growth;
 mod irritants;
 mod limits;
+mod linking;
 mod optimised;
 mod signals;
 mod system;
@@ -31,6 +32,7 @@ fn main() -> ExitCode {
         growth::trials,
         irritants::trials,
         limits::trials,
+        linking::trials,
         optimised::trials,
         signals::trials,
         system::trials,

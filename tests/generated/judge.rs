@@ -109,7 +109,7 @@ impl Case<'_> {
         }
         let executable = self.folder.join("program");
         back::Target::new(self.machine.triple.clone())
-            .and_then(|target| back::link(&target, &object, &executable))
+            .and_then(|target| back::link(target, &object, &self.machine.linking, &executable))
             .map_err(|error| (Symptom::DoesNotBuild, error.to_string()))?;
         self.objects.push(object);
         for (stress, symptom) in [("0", Symptom::Differs), ("1", Symptom::DiffersUnderStress)] {

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
+use schc::back::Linking;
 use target_lexicon::Triple;
 
 const TARGET_VARIABLE: &str = "SCHC_TEST_TARGET";
@@ -10,6 +11,7 @@ const TARGET_VARIABLE: &str = "SCHC_TEST_TARGET";
 #[derive(Clone)]
 pub struct Machine {
     pub triple: Triple,
+    pub linking: Linking,
 }
 
 impl Machine {
@@ -17,14 +19,19 @@ impl Machine {
         let triple = std::env::var(TARGET_VARIABLE).map_or(Triple::host(), |name| {
             name.parse().unwrap_or_else(|error| panic!("{TARGET_VARIABLE}={name}: {error}"))
         });
-        Machine { triple }
+        Machine::new(triple)
+    }
+
+    pub fn new(triple: Triple) -> Machine {
+        let is_static = std::env::var_os("SCHC_TEST_STATIC").is_some_and(|value| value == "1");
+        Machine { triple, linking: Linking { is_static, ..Linking::from_environment() } }
     }
 
     /// The target that is not this machine's, unless the environment names one.
     pub fn also_by_default() -> Option<Machine> {
         let triples =
             schc::back::Target::ALL.into_iter().filter_map(|target| target.triple().parse().ok());
-        let other = triples.map(|triple| Machine { triple }).find(Machine::is_emulated);
+        let other = triples.map(Machine::new).find(Machine::is_emulated);
         other.filter(|_| std::env::var_os(TARGET_VARIABLE).is_none())
     }
 

@@ -178,7 +178,12 @@ impl<'a> Image<'a> {
         *self.constants[id].insert(word)
     }
 
-    fn object(&mut self, kind: Header, length: usize, body: impl IntoIterator<Item = Word>) -> Word {
+    fn object(
+        &mut self,
+        kind: Header,
+        length: usize,
+        body: impl IntoIterator<Item = Word>,
+    ) -> Word {
         let start = self.words.len();
         self.words.push(Word::Bits(kind.with_length(length)));
         self.words.extend(body);
@@ -208,6 +213,7 @@ impl<'a> Image<'a> {
 }
 
 fn packed(bytes: &[u8]) -> impl Iterator<Item = Word> {
-    let little_endian = |chunk: &[u8]| chunk.iter().rfold(0, |bits, &byte| bits << 8 | u64::from(byte));
+    let little_endian =
+        |chunk: &[u8]| chunk.iter().rfold(0, |bits, &byte| bits << 8 | u64::from(byte));
     bytes.chunks(WORD).map(little_endian).map(Word::Bits)
 }

@@ -2,7 +2,9 @@
 
 use analysis::ir::{Program, SiteId};
 use cranelift_object::object::write::{Object, SymbolId};
-use cranelift_object::object::{self, RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
+use cranelift_object::object::{
+    self, RelocationEncoding, RelocationFlags, RelocationKind, SectionKind,
+};
 use gimli::write::{
     Address, AttributeValue, DwarfUnit, EndianVec, LineProgram, LineString, RelocateWriter,
     Relocation, RelocationTarget, Sections,
@@ -52,9 +54,7 @@ pub fn write(
 ) -> Result<(), Error> {
     let mut sections =
         Sections::new(Section { data: EndianVec::new(LittleEndian), relocations: Vec::new() });
-    describe(program, functions)
-        .write(&mut sections)
-        .map_err(Error::internal)?;
+    describe(program, functions).write(&mut sections).map_err(Error::internal)?;
     let mut ids = FxHashMap::default();
     sections.for_each(|id, section| {
         if !section.data.slice().is_empty() {
@@ -81,9 +81,7 @@ pub fn write(
                 addend: relocation.addend,
                 flags,
             };
-            object
-                .add_relocation(ids[&id], relocation)
-                .map_err(Error::internal)
+            object.add_relocation(ids[&id], relocation).map_err(Error::internal)
         })
     })
 }

@@ -1,10 +1,54 @@
-//! Links an object file with the embedded runtime.
+//! Has a C compiler link an object file with the embedded runtime.
 
+use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::process::Command;
 
 use super::{Error, Target};
+
+/// How to link.
+#[derive(Clone, Debug, Default)]
+pub struct Linking {
+    /// The C compiler followed by any flags of its own, as in `clang -fuse-ld=lld`.
+    pub compiler: Option<OsString>,
+    /// Put the C library into the executable too.
+    pub is_static: bool,
+}
+
+impl Linking {
+    /// Dynamic linking by the compiler that `CC` names.
+    pub fn from_environment() -> Linking {
+        Linking { compiler: std::env::var_os("CC"), is_static: false }
+    }
+
+    /// The named compiler, unless it is for this machine and `target` is another: a shell often
+    /// sets `CC` once for everything.
+    fn compiler_for(&self, target: Target) -> Command {
+        let named = || command_from(self.compiler.as_deref()?);
+        let is_suitable = target.is_host() || named().is_some_and(|it| compiles_for(it, target));
+        named().filter(|_| is_suitable).unwrap_or_else(|| Command::new(target.linker().0))
+    }
+}
+
+/// Splits `line` at spaces, unless all of it names a file.
+fn command_from(line: &OsStr) -> Option<Command> {
+    if line.as_bytes().contains(&b'/') && Path::new(line).is_file() {
+        return Some(Command::new(line));
+    }
+    let words = line.as_bytes().split(u8::is_ascii_whitespace);
+    let mut words = words.filter(|word| !word.is_empty()).map(OsStr::from_bytes);
+    let mut command = Command::new(words.next()?);
+    command.args(words);
+    Some(command)
+}
+
+fn compiles_for(mut compiler: Command, target: Target) -> bool {
+    let Ok(answer) = compiler.arg("-dumpmachine").output() else { return false };
+    let triple = String::from_utf8_lossy(&answer.stdout);
+    triple.split('-').next() == target.triple().split('-').next()
+}
 
 impl Target {
     /// The runtime's static library. The build script leaves it empty where it cannot build one.
@@ -24,34 +68,36 @@ impl Target {
     }
 }
 
-/// Writes the executable `out`.
-pub fn link(target: &Target, object: &[u8], out: &Path) -> Result<(), Error> {
+/// Writes the executable `out`: position independent, with its relocations read-only once loaded.
+pub fn link(target: Target, object: &[u8], linking: &Linking, out: &Path) -> Result<(), Error> {
     if !target.has_runtime() {
-        return Err(Error::NoRuntime(*target));
+        return Err(Error::NoRuntime(target));
     }
     let failed = |error: std::io::Error| Error::Link(error.to_string());
     // The inputs have fixed names, so that builds are identical, and the output an absolute path, so
     // that it cannot pass for an option.
     let out = std::path::absolute(out).map_err(failed)?;
     let folder = tempfile::tempdir().map_err(failed)?;
-    std::fs::write(folder.path().join("program.o"), object).map_err(failed)?;
-    std::fs::write(folder.path().join("runtime.a"), target.runtime()).map_err(failed)?;
-    let linker = Command::new(target.linker().0)
-        .current_dir(folder.path())
-        .args(["-pie", "-static-libgcc", "program.o", "runtime.a", "-o"])
-        .arg(out)
-        .args(["-Wl,--as-needed", "-lm", "-lpthread", "-ldl", "-Wl,--gc-sections"])
-        .arg("-Wl,-z,relro,-z,now")
-        .output()
-        .map_err(|error| {
-            if error.kind() == ErrorKind::NotFound {
-                Error::NoLinker(*target)
-            } else {
-                failed(error)
-            }
-        })?;
-    if !linker.status.success() {
-        return Err(Error::Link(String::from_utf8_lossy(&linker.stderr).trim_end().to_owned()));
+    let [program, runtime] = ["program.o", "runtime.a"].map(|name| folder.path().join(name));
+    std::fs::write(&program, object).map_err(failed)?;
+    std::fs::write(&runtime, target.runtime()).map_err(failed)?;
+
+    let mut compiler = linking.compiler_for(target);
+    compiler
+        .args([if linking.is_static { "-static-pie" } else { "-pie" }, "-static-libgcc"])
+        .args([program, runtime])
+        .args(["-Wl,--as-needed", "-lm", "-lpthread", "-ldl"])
+        .args(["-Wl,--gc-sections", "-Wl,-z,relro,-z,now", "-o"])
+        .arg(out);
+    let outcome = compiler.output().map_err(|error| {
+        let name = compiler.get_program().to_string_lossy().into_owned();
+        match error.kind() {
+            ErrorKind::NotFound if name == target.linker().0 => Error::NoLinker(target),
+            _ => Error::Link(format!("cannot run the C compiler `{name}`: {error}")),
+        }
+    })?;
+    if !outcome.status.success() {
+        return Err(Error::Link(String::from_utf8_lossy(&outcome.stderr).trim_end().to_owned()));
     }
     Ok(())
 }

@@ -26,7 +26,7 @@ use std::sync::{Mutex, mpsc};
 use analysis::ir::Program;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
-pub use link::link;
+pub use link::{Linking, link};
 use machine_code::MachineCode;
 use schc_abi::layout::{FIELD_LIMIT, IDENTITY_LIMIT};
 use symbols::{Function, Symbols};

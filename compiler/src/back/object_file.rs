@@ -39,7 +39,12 @@ pub(super) fn write(unit: Unit, compiled: Vec<MachineCode>) -> Result<Vec<u8>, E
         for call in code.returns {
             tables.add_return(start as u32 + call.offset, call.roots, call.waiting);
         }
-        placed.push(lines::Placed { name, start, size: code.bytes.len() as u64, lines: code.lines });
+        placed.push(lines::Placed {
+            name,
+            start,
+            size: code.bytes.len() as u64,
+            lines: code.lines,
+        });
     }
     assert_eq!(placed[0].start, 0, "the function that the runtime enters by starts the code");
     let origin = product.function_symbol(enter);

@@ -8,11 +8,12 @@ use analysis::{Analysis, Sensitivity, query};
 use target_lexicon::Triple;
 
 use super::arguments::{Analyze, AnalyzeFormat};
+use crate::driver::fates::Fates;
 use crate::driver::{self, Engine, Findings, Settings, Source, Timings};
 use crate::failure::Failure;
 use crate::report::flow::FlowReport;
 use crate::report::source_page::{View, source_page};
-use crate::report::{Fates, table};
+use crate::report::table;
 use crate::terminal;
 
 pub fn analyze(arguments: &Analyze) -> Result<(), Failure> {

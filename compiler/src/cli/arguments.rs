@@ -42,7 +42,8 @@ Examples:
   schc build prog.scm -O -o bin/prog
   schc build prog.scm -I lib -D debug
   schc build prog.scm --analysis 0cfa --emit optimized
-  schc build prog.scm -O --target aarch64-unknown-linux-gnu")]
+  schc build prog.scm -O --target aarch64-unknown-linux-gnu
+  CC='clang -fuse-ld=lld' schc build prog.scm -O --static")]
     Build(Build),
     /// Compile a program and run it
     #[command(after_help = "\
@@ -96,6 +97,9 @@ pub struct Build {
     /// The machine to compile for [default: this one]
     #[arg(long, value_name = "TRIPLE", value_parser = parse_triple)]
     pub target: Option<Triple>,
+    /// Link the C library in, so that the executable needs no other file
+    #[arg(long = "static")]
+    pub is_static: bool,
     /// Stop early: print a text form to standard output, or write an object file
     #[arg(long, value_name = "FORM")]
     pub emit: Option<Emit>,

@@ -11,7 +11,7 @@ use analysis::ir::{Program, text};
 use target_lexicon::Triple;
 
 use super::arguments::{Build, Emit, Run};
-use crate::back::Listing;
+use crate::back::{Linking, Listing};
 use crate::driver::{self, Destination, Settings, Source, Timings};
 use crate::failure::Failure;
 use crate::terminal;
@@ -59,6 +59,7 @@ fn settings(arguments: &Build) -> Result<Settings, Failure> {
     let settings = Settings {
         engine: analysis.map(|analysis| arguments.exact.engine(analysis)),
         target: arguments.target.clone().unwrap_or_else(Triple::host),
+        linking: Linking { is_static: arguments.is_static, ..Linking::from_environment() },
         check_flow: arguments.check_flow,
         count_calls: false,
         listing: match arguments.emit {

@@ -8,7 +8,7 @@ use super::Contestant;
 use crate::back::Listing;
 use crate::driver::{self, Engine, Settings, Timings};
 use crate::failure::Failure;
-use crate::report::lambda_name;
+use crate::names::lambda_name;
 
 const CONTEXT_LINES: usize = 3;
 

@@ -18,10 +18,10 @@ pub use diff::{Diff, DiffForm};
 pub use measure::serve_measurement;
 pub use statistics::{Sample, geometric_mean};
 
+use crate::driver::fates::{FateCounts, Fates};
 use crate::driver::{self, Engine, Settings, Source, Timings};
 use crate::failure::Failure;
 use crate::front;
-use crate::report::{FateCounts, Fates};
 use measure::{Behaviour, Cost};
 
 /// A compiler other than schc.

@@ -1,6 +1,7 @@
 //! Takes a source file through the passes, timing each and, when asked, verifying after each.
 
 mod engine;
+pub mod fates;
 mod output;
 mod timings;
 mod warnings;
@@ -35,6 +36,7 @@ pub struct Settings {
     /// `None` builds without `-O`.
     pub engine: Option<Engine>,
     pub target: Triple,
+    pub linking: back::Linking,
     pub check_flow: bool,
     pub count_calls: bool,
     pub listing: Option<back::Listing>,
@@ -50,7 +52,14 @@ pub struct Prepared {
 impl Settings {
     pub fn for_host(engine: Option<Engine>) -> Settings {
         let target = Triple::host();
-        Settings { engine, target, check_flow: false, count_calls: false, listing: None }
+        Settings {
+            engine,
+            target,
+            linking: back::Linking::from_environment(),
+            check_flow: false,
+            count_calls: false,
+            listing: None,
+        }
     }
 
     pub fn back_end_target(&self) -> Result<back::Target, Failure> {
@@ -161,9 +170,15 @@ pub fn link(
     executable: &Path,
     timings: &mut Timings,
 ) -> Result<(), Failure> {
-    back::link(&settings.back_end_target()?, object, executable)?;
+    back::link(settings.back_end_target()?, object, &settings.linking, executable)?;
     timings.lap("link");
     Ok(())
+}
+
+impl From<back::Error> for Failure {
+    fn from(error: back::Error) -> Failure {
+        Failure::Other(error.to_string())
+    }
 }
 
 fn is_verifying() -> bool {

@@ -1,7 +1,7 @@
 //! How calls and their callees are described to a person.
 
 use analysis::facts::Degradation;
-use analysis::ir::{Code, LambdaId, Position, Program, Role};
+use analysis::ir::{Code, LambdaId, Position, Program};
 use analysis::query::CallSite;
 use rustc_hash::FxHashMap;
 
@@ -14,32 +14,6 @@ pub fn most_callees_at_once(site: &CallSite) -> usize {
 pub fn owners(program: &Program) -> FxHashMap<Position, LambdaId> {
     let sites = program.codes.iter().flat_map(Code::calls).map(|(_, site)| program.sites[site]);
     sites.map(|site| (site.position, site.owner)).collect()
-}
-
-/// `file:line:column`.
-pub fn place(program: &Program, Position { file, line, column }: Position) -> String {
-    format!("{}:{line}:{column}", program.files[file].name)
-}
-
-/// What a person would call a lambda, without saying where it is.
-pub fn bare_name(program: &Program, lambda: LambdaId) -> &str {
-    let lambda = &program.lambdas[lambda];
-    match (lambda.name.as_str(), lambda.role) {
-        ("", Role::TopLevel) => "top level",
-        ("", _) => "lambda",
-        (name, _) => name,
-    }
-}
-
-/// A lambda's name, and enough to tell it from others of that name.
-pub fn lambda_name(program: &Program, lambda: LambdaId) -> String {
-    let name = bare_name(program, lambda);
-    let position = program.lambdas[lambda].position;
-    match program.lambdas[lambda].role {
-        Role::TopLevel => name.to_owned(),
-        Role::Primitive => format!("{name} (primitive)"),
-        Role::Procedure => format!("{name} ({})", place(program, position)),
-    }
 }
 
 /// What became of the later calls of a lambda that ran out of contexts.

@@ -7,9 +7,10 @@ use analysis::ir::{LambdaId, Position, Program, Role};
 use analysis::query::{self, CallSite};
 use serde_json::{Value, json};
 
-use super::calls::{bare_name, explain, lambda_name, most_callees_at_once, owners, place};
+use super::calls::{explain, most_callees_at_once, owners};
 use super::{counted, duration};
 use crate::driver::{Engine, Findings};
+use crate::names::{bare_name, lambda_name, place};
 
 pub struct FlowReport<'a> {
     pub program: &'a Program,

@@ -3,16 +3,12 @@
 mod calls;
 mod chart;
 pub mod comparison;
-mod fates;
 pub mod flow;
 mod grid;
 mod html;
 pub mod source_page;
 mod state_graph;
 pub mod table;
-
-pub use calls::lambda_name;
-pub use fates::{FateCounts, Fates};
 
 /// As in "1 call" and "2 calls".
 fn counted(count: usize, noun: &str) -> String {

@@ -10,11 +10,12 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::calls::{explain, lambda_name, most_callees_at_once, owners, place};
-use super::fates::{Copies, Fate};
+use super::calls::{explain, most_callees_at_once, owners};
 use super::html::{self, escape};
-use super::{Fates, counted, state_graph};
+use super::{counted, state_graph};
+use crate::driver::fates::{Copies, Fate, Fates};
 use crate::driver::{Findings, Source};
+use crate::names::{lambda_name, place};
 
 /// How many of the contexts that share a set of callees are named.
 const CONTEXTS_NAMED: usize = 4;

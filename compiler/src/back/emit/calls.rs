@@ -54,8 +54,7 @@ impl Emitter<'_, '_> {
     }
 
     pub fn call_c(&mut self, symbol: &'static str, args: &[Value], results: &[ir::Type]) -> Inst {
-        let params: Vec<ir::Type> =
-            args.iter().map(|&arg| self.asm.type_of(arg)).collect();
+        let params: Vec<ir::Type> = args.iter().map(|&arg| self.asm.type_of(arg)).collect();
         let function =
             self.asm.external(self.unit, symbol, signature(CallConv::SystemV, &params, results));
         ins!(self.asm, call(function, args))

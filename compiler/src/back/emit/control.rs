@@ -161,7 +161,7 @@ impl Emitter<'_, '_> {
             Op::Global(global) => {
                 let rep = self.unit.representations.globals[*global];
                 let address = Address::Image(self.unit.image.global(*global));
-(self.asm.load_at(rep.machine_type(), address), rep)
+                (self.asm.load_at(rep.machine_type(), address), rep)
             }
             Op::SetGlobal(global, atom) => {
                 let value = self

@@ -82,7 +82,8 @@ fn procedure(
     };
 
     let mut emitted = Emitted::empty(&unit.symbols, id);
-    let (asm, registers) = Asm::new(&mut emitted, context, &unit.symbols, Some(first_site(body.code)));
+    let (asm, registers) =
+        Asm::new(&mut emitted, context, &unit.symbols, Some(first_site(body.code)));
     let plan = fast.as_ref().unwrap_or(&general);
     let mut emitter = Emitter::new(unit, (body, &slots), plan, asm, result, versions);
     if let Some(slot) = label_slot {
@@ -108,7 +109,8 @@ fn general_version(
     exits: Exits,
 ) -> Emitted {
     let mut emitted = Emitted::empty(&unit.symbols, id);
-    let (mut asm, point) = Asm::new(&mut emitted, context, &unit.symbols, Some(first_site(body.code)));
+    let (mut asm, point) =
+        Asm::new(&mut emitted, context, &unit.symbols, Some(first_site(body.code)));
     let entries: Vec<_> = exits.iter().map(|_| asm.block()).collect();
     let nowhere = asm.cold_block();
     asm.switch(point[0], (0..).zip(entries.iter().copied()), nowhere);
@@ -137,7 +139,7 @@ fn general_version(
 
 impl Emitter<'_, '_> {
     fn receive_directly(&mut self, registers: Vec<Value>) {
-let convention = Convention::of(self.program, self.unit.representations, self.body.id);
+        let convention = Convention::of(self.program, self.unit.representations, self.body.id);
         let mut registers = registers.into_iter();
         for (index, (&param, &(rep, is_in_register))) in
             self.body.code.params().iter().zip(&convention.params).enumerate()
@@ -153,7 +155,8 @@ let convention = Convention::of(self.program, self.unit.representations, self.bo
         let (count_word, required) = (registers[1], arity.required as usize);
         let accepts = accepts(&mut self.asm, count_word, arity);
         let lambda = self.body.code.lambda;
-        let failure = self.side_path(move |this| fail_arity(&mut this.asm, this.unit, lambda, count_word));
+        let failure =
+            self.side_path(move |this| fail_arity(&mut this.asm, this.unit, lambda, count_word));
         self.asm.leave_unless(accepts, failure);
 
         let mut values = vec![registers[0]];

@@ -125,8 +125,7 @@ impl Emitter<'_, '_> {
             offsets.push(at + (shape.words * WORD) as i32);
         }
         for (((_, closure), shape), at) in closures.zip(&shapes).zip(offsets) {
-            let function =
-                self.unit.symbols.of_entry(closure.lambda, &closure.entry);
+            let function = self.unit.symbols.of_entry(closure.lambda, &closure.entry);
             let function = self.asm.import_declared(&mut self.unit.symbols, function);
             let (header, code) =
                 (self.asm.word(shape.header), ins!(self.asm, func_addr(types::I64, function)));

@@ -70,8 +70,10 @@ impl Emitter<'_, '_> {
             // Rotating sends a value of another kind far out of range.
             let distance = self.asm.add(value, (least as i64).wrapping_neg());
             let index = ins!(self.asm, rotr_imm_u(distance, i64::from(shift)));
-            let cases: Vec<(u64, Block)> =
-                cases.iter().map(|&(word, block)| (word.wrapping_sub(least) >> shift, block)).collect();
+            let cases: Vec<(u64, Block)> = cases
+                .iter()
+                .map(|&(word, block)| (word.wrapping_sub(least) >> shift, block))
+                .collect();
             let gaps = gaps_to_fill(&cases).into_iter().map(|gap| (gap, otherwise));
             let next = kinds.peek().map(|_| self.asm.block());
             self.asm.switch(index, cases.into_iter().chain(gaps), next.unwrap_or(otherwise));

@@ -10,7 +10,9 @@ use std::mem::offset_of;
 use cranelift_codegen::Context;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::entity::EntitySet;
-use cranelift_codegen::ir::{Block, Function, GlobalValue, Inst, InstBuilder, Opcode, Value, ValueDef, types};
+use cranelift_codegen::ir::{
+    Block, Function, GlobalValue, Inst, InstBuilder, Opcode, Value, ValueDef, types,
+};
 use cranelift_codegen::loop_analysis::Loop;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -56,7 +58,12 @@ pub(super) fn hoist(context: &mut Context, state: GlobalValue) {
         let base = cursor.ins().symbol_value(types::I64, state);
         // Each has a word of its own, or Cranelift would keep only the last store.
         for (index, value) in values.into_iter().take(HOISTED_LIMIT).enumerate() {
-            cursor.ins().store(FLAGS, value, base, (offset_of!(State, hoisted) + index * WORD) as i32);
+            cursor.ins().store(
+                FLAGS,
+                value,
+                base,
+                (offset_of!(State, hoisted) + index * WORD) as i32,
+            );
         }
     }
 }

@@ -75,7 +75,8 @@ impl Subject {
             listing: None,
         };
         let output = generate_with(&self.program, &options, &self.representations, &planner);
-        link(&target, &output.unwrap().object, &self.folder.path().join("p")).unwrap();
+        link(target, &output.unwrap().object, &Default::default(), &self.folder.path().join("p"))
+            .unwrap();
         Executable(self.folder)
     }
 }
