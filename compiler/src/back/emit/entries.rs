@@ -1,6 +1,6 @@
 //! The start of each kind of function.
 
-use analysis::ir::{Arity, Code, CodeId, Entry, LambdaId, Role, SiteId};
+use analysis::ir::{Arity, Code, Entry, LambdaId, Role, SiteId};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Value, types};
 use cranelift_frontend::FunctionBuilderContext;
