@@ -22,38 +22,36 @@
 //! # Ok::<(), analysis::Malformed>(())
 //! ```
 //!
-//! The items here are the stable interface. The hidden modules are shared with the schc compiler,
-//! and change with it.
+//! | To | See |
+//! |---|---|
+//! | Generate code from a program | [`ir`] |
+//! | Run a program, to test a front end or a code generator against | [`concrete`] |
+//! | Read the facts variable by variable and context by context | [`facts`] |
+//! | Choose passes and budgets, or stop a run | [`Options`], [`Tuning`], [`Event`] |
+//! | Solve another introspective pushdown system | [`pushdown`] |
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 mod api;
-#[doc(hidden)]
-pub mod classes;
-#[doc(hidden)]
+mod call_graph;
 pub mod concrete;
-mod cycles;
-#[doc(hidden)]
-pub mod exact;
-#[doc(hidden)]
+mod exact;
 pub mod facts;
 mod interner;
-#[doc(hidden)]
 pub mod ir;
-#[doc(hidden)]
 pub mod pushdown;
-#[doc(hidden)]
-pub mod query;
-#[doc(hidden)]
-pub mod rewrite;
-#[doc(hidden)]
-pub mod summary;
+mod rewrite;
+mod summary;
+#[cfg(test)]
+mod tests;
 
 pub use api::*;
-#[doc(inline)]
-pub use exact::OverBudget;
-#[doc(inline)]
-pub use ir::{Arithmetic, Comparison, Effect, Kinds, Linkage, Malformed, Spread};
+pub use exact::{Arrow, ArrowKind, OverBudget, Point};
+/// The crate of the tables in [`ir`] and [`facts`].
+pub use index_vec;
+pub use ir::malformed::Malformed;
+pub use ir::{Arithmetic, Comparison, Effect, Kinds, Linkage, Primitive, Spread, Tag};
 /// The S-expression crate of [`Program::from_value`] and [`Program::to_value`].
 pub use lexpr;
+pub use rewrite::Pass;

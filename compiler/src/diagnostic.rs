@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::ops::Range;
 
-use analysis::ir::{File, FileId, Position};
+use analysis::ir::{FileId, Position};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use index_vec::IndexVec;
 use schc_lexical::{Case, Token, next_token};
@@ -54,6 +54,13 @@ impl Diagnostic {
         self.remarks.push(Remark::Help(help.into()));
         self
     }
+}
+
+#[derive(Clone, Debug)]
+pub struct File {
+    pub name: String,
+    /// It is one of schc's own libraries.
+    pub is_library: bool,
 }
 
 /// The text of every file that a compilation read, under the ids that its program uses.

@@ -24,6 +24,6 @@ pub fn lambda_name(program: &Program, lambda: LambdaId) -> String {
     match program.lambdas[lambda].role {
         Role::TopLevel => name.to_owned(),
         Role::Primitive => format!("{name} (primitive)"),
-        Role::Procedure => format!("{name} ({})", place(program, position)),
+        _ => format!("{name} ({})", place(program, position)),
     }
 }

@@ -31,6 +31,7 @@ pub fn trials() -> Vec<Trial> {
         emit_needs_no_cross_tools,
         library_folders_and_features_are_searched_in_order,
         timings_list_the_passes,
+        passes_can_be_skipped_printed_and_tuned,
         an_exact_analysis_refuses_past_its_budget,
         run_passes_on_arguments_input_and_status,
         a_closed_pipe_is_quiet,
@@ -215,6 +216,20 @@ fn timings_list_the_passes(folder: &Folder) {
         assert_contains(&optimised, pass);
     }
     assert!(!timings("").contains("analyse") && !timings("--analysis none").contains("analyse"));
+}
+
+fn passes_can_be_skipped_printed_and_tuned(folder: &Folder) {
+    folder.write("p.scm", PAPER_EXAMPLE);
+    let optimised =
+        |flags: &str| folder.succeeds(&format!("build p.scm -O --emit optimized {flags}"));
+    for flags in ["--skip specialise", "--skip unroll,simplify", "--tune unroll-size=0,rounds=1"] {
+        assert_ne!(optimised(flags), optimised(""), "{flags}");
+        assert_eq!(folder.succeeds(&format!("run p.scm -O {flags}")), "36\n");
+    }
+    let printed = run(&mut folder.command("build p.scm -O --print-after compact"), b"").stderr;
+    assert_eq!(printed, format!(";; after compact\n{}", optimised("")));
+    assert_contains(&folder.fails("build p.scm --skip tidy", 2), "possible values: simplify");
+    assert_contains(&folder.fails("build p.scm --tune rounds=99", 2), "from 0 to 16");
 }
 
 fn an_exact_analysis_refuses_past_its_budget(folder: &Folder) {

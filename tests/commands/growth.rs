@@ -9,6 +9,7 @@ pub fn trials() -> Vec<Trial> {
         towers_of_closure_makers,
         towers_of_procedures,
         self_applications,
+        a_tower_that_does_nothing,
         a_wide_operation_in_a_tiny_procedure,
         checking_facts_keeps_the_clones,
     ]
@@ -43,6 +44,18 @@ fn towers_of_procedures(folder: &Folder) {
         let tower = lines(depth, |n| format!("(define (f{} x) (f{n} (f{n} x)))", n + 1));
         format!("(define (f0 x) (car x)) {tower} (write (f{depth} (read)))")
     });
+}
+
+/// Each storey shrinks to nothing but the tests of its facts, which have no size.
+fn a_tower_that_does_nothing(folder: &Folder) {
+    let tower = lines(30, |_| "(f (compose f f))".to_owned());
+    let definitions = "(define (compose f g) (lambda (x) (f (g x))))";
+    folder.write(
+        "p.scm",
+        &format!("{definitions} (let* ((f values) {tower}) (when (read) (write (f 1))))"),
+    );
+    let lines = folder.succeeds("build p.scm --check-flow --emit optimized").lines().count();
+    assert!(lines < 20_000, "{lines} lines");
 }
 
 fn self_applications(folder: &Folder) {

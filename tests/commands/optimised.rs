@@ -1,6 +1,6 @@
 //! The shape of optimised code, read back from `--emit optimized`.
 
-use analysis::ir::{Callee, Code, Graph, Op, Program, SiteId, text};
+use analysis::ir::{Callee, Code, Graph, Op, Program, SiteId};
 use libtest_mimic::Trial;
 
 use crate::{FOLDS, Folder, PAPER_EXAMPLE, trials};
@@ -22,7 +22,8 @@ pub fn trials() -> Vec<Trial> {
 
 fn optimised(folder: &Folder, source: &str, flags: &str) -> Program {
     folder.write("p.scm", source);
-    text::parse(&folder.succeeds(&format!("build p.scm {flags} --emit optimized"))).unwrap()
+    let text = folder.succeeds(&format!("build p.scm {flags} --emit optimized"));
+    analysis::Program::parse(&text).unwrap().view().clone()
 }
 
 /// The line and column of a site in the user's file.
@@ -69,7 +70,7 @@ fn one_fold_becomes_three_loops(folder: &Folder) {
     }
     folding_loops.sort();
     folding_loops.dedup();
-    assert_eq!(folding_loops.len(), 3, "{}", text::print(&program));
+    assert_eq!(folding_loops.len(), 3, "{}", program);
 }
 
 /// Each clone of `sweep` is large, and is a new caller for the inliner to copy into.
@@ -106,7 +107,7 @@ fn anf_reads_back(folder: &Folder) {
         "(write (map (lambda (x) (* x 1/3)) '(1 2.5 #\\λ \"s\" |a b| #u8(1) #(()))))",
     );
     let printed = folder.succeeds("build p.scm --emit anf");
-    assert_eq!(text::print(&text::parse(&printed).unwrap()), printed);
+    assert_eq!(analysis::Program::parse(&printed).unwrap().to_string(), printed);
 }
 
 /// The bytes that `source` allocates under `-O` when it reads `size`.

@@ -3,10 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use analysis::facts::Facts;
-use analysis::ir::{BinderId, Position, Program};
-use analysis::summary::{self, Precision};
-use analysis::{Analysis, Sensitivity, exact, query};
+use analysis::ir::{BinderId, Position};
+use analysis::{Analysis, Options, Program, Report, Sensitivity};
 use schc::front;
 
 /// Each program, with its singleton variables at k = 0 under the four machines.
@@ -30,27 +28,27 @@ fn compile(name: &str) -> Program {
     front::compile_source(&path, &front::Options::new(), &mut front::Sources::default()).unwrap()
 }
 
-fn runs(program: &Program, k: u32) -> [exact::Run; 4] {
+fn runs(program: &Program, k: u32) -> [Report; 4] {
     MACHINES.map(|analysis| {
-        let (machine, sensitivity) = (analysis.machine().unwrap(), Sensitivity::CallSites(k));
-        exact::analyse(program, machine, sensitivity, exact::DEFAULT_BUDGET).unwrap()
+        let options = Options::new(analysis).with_sensitivity(Sensitivity::CallSites(k));
+        program.analyse(&options).unwrap()
     })
 }
 
-fn singletons(program: &Program, facts: &Facts) -> BTreeSet<BinderId> {
-    query::singleton_variables(program, facts).iter().map(|variable| variable.binder).collect()
+fn singletons(report: Report) -> BTreeSet<BinderId> {
+    report.singleton_variables().map(|variable| variable.binder).collect()
 }
 
-fn single_callee_sites(program: &Program, facts: &Facts) -> BTreeSet<Position> {
-    let sites = query::call_sites(program, facts).into_iter();
-    sites.filter(|site| site.callees.lambdas.len() == 1).map(|site| site.position).collect()
+fn single_callee_sites(report: &Report) -> BTreeSet<Position> {
+    let sites = report.call_sites().iter();
+    sites.filter(|site| site.callees.procedures.len() == 1).map(|site| site.position).collect()
 }
 
 #[test]
 fn each_machine_finds_its_singletons() {
     for (name, expected) in PROGRAMS {
         let program = compile(name);
-        let found = runs(&program, 0).map(|run| singletons(&program, &run.facts).len());
+        let found = runs(&program, 0).map(|run| singletons(run).len());
         assert_eq!(found, expected, "{name}");
     }
 }
@@ -60,8 +58,7 @@ fn the_fused_machine_finds_every_singleton_of_the_others() {
     for (name, _) in PROGRAMS {
         let program = compile(name);
         for k in [0, 1] {
-            let [others @ .., fused] =
-                runs(&program, k).map(|run| singletons(&program, &run.facts));
+            let [others @ .., fused] = runs(&program, k).map(singletons);
             assert!(others.iter().all(|other| other.is_subset(&fused)), "{name} at k = {k}");
         }
     }
@@ -70,17 +67,18 @@ fn the_fused_machine_finds_every_singleton_of_the_others() {
 #[test]
 fn the_fused_machine_can_find_more_than_both_techniques() {
     let program = compile("both-techniques");
-    let [_, pushdown, collecting, fused] =
-        runs(&program, 0).map(|run| singletons(&program, &run.facts));
+    let [_, pushdown, collecting, fused] = runs(&program, 0).map(singletons);
     let gained = &fused - &(&pushdown | &collecting);
-    let names: Vec<&str> = gained.iter().map(|&binder| &*program.binders[binder].name).collect();
+    let names: Vec<&str> =
+        gained.iter().map(|&binder| &*program.view().binders[binder].name).collect();
     assert_eq!(names, ["answer"]);
 }
 
 #[test]
 fn each_technique_shrinks_the_graph() {
     for (name, _) in PROGRAMS {
-        let [neither, others @ ..] = runs(&compile(name), 0).map(|run| run.size.states);
+        let [neither, others @ ..] =
+            runs(&compile(name), 0).map(|run| run.state_graph().unwrap().states());
         assert!(others.iter().all(|&states| states < neither), "{name}");
     }
 }
@@ -90,9 +88,8 @@ fn the_summary_engine_resolves_every_call_that_the_fused_machine_does() {
     for (name, _) in PROGRAMS {
         let program = compile(name);
         let [.., fused] = runs(&program, 0);
-        let exact = single_callee_sites(&program, &fused.facts);
-        let summary =
-            single_callee_sites(&program, &summary::analyse(&program, Precision::Contexts));
+        let exact = single_callee_sites(&fused);
+        let summary = single_callee_sites(&program.analyse(&Options::default()).unwrap());
         assert!(!exact.is_empty() && exact.is_subset(&summary), "{name}: {:?}", &exact - &summary);
     }
 }

@@ -1,9 +1,12 @@
-//! The choice of an analysis.
+//! The choice of an analysis, of passes, and of what the optimiser may emit.
 
 use std::fmt;
 use std::str::FromStr;
 
-use crate::exact::{self, Machine};
+use super::Tuning;
+use crate::Pass;
+use crate::exact::Machine;
+use crate::ir::{Behaviour, Primitives};
 
 /// An analysis. It prints as, and parses from, its name on schc's command line.
 ///
@@ -60,9 +63,13 @@ impl Analysis {
         }
     }
 
+    /// Whether it is one of the paper's machines, which take exponential time.
+    pub fn is_exact(self) -> bool {
+        self.machine().is_some()
+    }
+
     /// The parameters of an exact analysis.
-    #[doc(hidden)]
-    pub fn machine(self) -> Option<Machine> {
+    pub(crate) fn machine(self) -> Option<Machine> {
         let (is_pushdown, collects_garbage) = match self {
             Analysis::None | Analysis::Monovariant | Analysis::PdcfaGc => return None,
             Analysis::ExactCfa => (false, false),
@@ -86,7 +93,7 @@ impl FromStr for Analysis {
     fn from_str(name: &str) -> Result<Analysis, UnknownName> {
         Analysis::ALL.iter().copied().find(|analysis| analysis.name() == name).ok_or_else(|| {
             let names: Vec<&str> = Analysis::ALL.iter().map(|analysis| analysis.name()).collect();
-            UnknownName { expected: format!("one of {}", names.join(", ")) }
+            UnknownName::expecting(format!("one of {}", names.join(", ")))
         })
     }
 }
@@ -130,12 +137,12 @@ impl FromStr for Sensitivity {
         match (name, name.parse()) {
             ("poly", _) => Ok(Sensitivity::Polymorphic),
             (_, Ok(k)) => Ok(Sensitivity::CallSites(k)),
-            _ => Err(UnknownName { expected: "a number of calls, or poly".to_owned() }),
+            _ => Err(UnknownName::expecting("a number of calls, or poly")),
         }
     }
 }
 
-/// A string that names no [`Analysis`] or [`Sensitivity`].
+/// A string that names no [`Analysis`], [`Sensitivity`], [`Pass`] or [`Setting`](crate::Setting).
 ///
 /// ```
 /// let error = "many".parse::<analysis::Sensitivity>().unwrap_err();
@@ -146,6 +153,12 @@ pub struct UnknownName {
     expected: String,
 }
 
+impl UnknownName {
+    pub(crate) fn expecting(expected: impl Into<String>) -> UnknownName {
+        UnknownName { expected: expected.into() }
+    }
+}
+
 impl fmt::Display for UnknownName {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(formatter, "expected {}", self.expected)
@@ -154,7 +167,32 @@ impl fmt::Display for UnknownName {
 
 impl std::error::Error for UnknownName {}
 
-/// An analysis with its settings.
+/// Something that optimising may add to a program, if the client can generate code for it.
+///
+/// Without any, an optimised program has direct calls and unreachable exits besides the operations
+/// that a [`Builder`](crate::Builder) makes, and only the client's own primitives, record types and
+/// globals. A rewrite that would need more is left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Extension {
+    /// [`Op::IsClosureOf`](crate::ir::Op::IsClosureOf), by which a call with a few possible callees
+    /// calls each directly. A closure must then tell its lambda. This one is on until it is refused.
+    ClosureTests,
+    /// New primitives that test kinds, make and read pairs, records and values objects, and add and
+    /// compare fixnums. Each has the [`Behaviour`] that says what it does, and never fails.
+    Primitives,
+    /// New primitives that read one of several values, so that a consumer which is written in place
+    /// can be inlined. The wrong number of values then fails as `call-with-values`, not as a call.
+    ValueReads,
+    /// New private globals, through which a procedure returns the fields of an object in place of
+    /// the object. The caller reads them at once. Each thread must have its own.
+    ResultGlobals,
+    /// New record types with their primitives, which hold the variables of a huge code so that
+    /// few are live at once.
+    VariableRecords,
+}
+
+/// An analysis with its settings, and what to do with its facts.
 ///
 /// ```
 /// use analysis::{Analysis, Options, Program, Sensitivity};
@@ -168,15 +206,30 @@ impl std::error::Error for UnknownName {}
 /// ```
 #[derive(Clone, Debug)]
 pub struct Options {
-    pub(super) analysis: Analysis,
-    pub(super) sensitivity: Sensitivity,
-    pub(super) budget: usize,
+    pub(crate) analysis: Analysis,
+    pub(crate) sensitivity: Sensitivity,
+    pub(crate) budget: usize,
+    pub(crate) tuning: Tuning,
+    pub(crate) checks_facts: bool,
+    skipped: Vec<Pass>,
+    extensions: Vec<Extension>,
 }
 
 impl Options {
+    /// A number of states that takes an exact analysis a few seconds at most to reach.
+    pub const DEFAULT_BUDGET: usize = 50_000;
+
     /// The analysis, with k = 0 and a budget of 50,000 states if it is an exact one.
     pub fn new(analysis: Analysis) -> Options {
-        Options { analysis, sensitivity: Sensitivity::default(), budget: exact::DEFAULT_BUDGET }
+        Options {
+            analysis,
+            sensitivity: Sensitivity::default(),
+            budget: Options::DEFAULT_BUDGET,
+            tuning: Tuning::default(),
+            checks_facts: false,
+            skipped: Vec::new(),
+            extensions: vec![Extension::ClosureTests],
+        }
     }
 
     /// Sets the allocator of an exact analysis. The others ignore it.
@@ -189,6 +242,55 @@ impl Options {
     #[must_use]
     pub fn with_budget(self, states: usize) -> Options {
         Options { budget: states, ..self }
+    }
+
+    /// Sets the limits and budgets of the summary engine and the optimiser.
+    #[must_use]
+    pub fn with_tuning(self, tuning: Tuning) -> Options {
+        Options { tuning: tuning.clamped(), ..self }
+    }
+
+    /// Leaves a pass out, if it [is optional](Pass::is_optional).
+    #[must_use]
+    pub fn without_pass(mut self, pass: Pass) -> Options {
+        self.skipped.push(pass);
+        self
+    }
+
+    /// Lets the optimiser emit more.
+    #[must_use]
+    pub fn with_extension(mut self, extension: Extension) -> Options {
+        self.extensions.push(extension);
+        self
+    }
+
+    /// Has the optimiser do without an extension.
+    #[must_use]
+    pub fn without_extension(mut self, extension: Extension) -> Options {
+        self.extensions.retain(|&other| other != extension);
+        self
+    }
+
+    /// Has the optimised program test each fact that it was rewritten by, and stop at a false one.
+    /// That finds a wrong description of a primitive, or a fault in an analysis. The tests use
+    /// [`Behaviour::Assert`], new primitives and closure tests, whatever the extensions are. Each
+    /// may test a type that its variable is declared with, so a code generator must not trust that.
+    #[must_use]
+    pub fn with_checked_facts(self) -> Options {
+        Options { checks_facts: true, ..self }
+    }
+
+    pub(crate) fn runs(&self, pass: Pass) -> bool {
+        !(pass.is_optional() && self.skipped.contains(&pass))
+    }
+
+    pub(crate) fn allows(&self, extension: Extension) -> bool {
+        self.extensions.contains(&extension)
+    }
+
+    /// Whether a rewrite may use a primitive with `behaviour`.
+    pub(crate) fn can_emit(&self, primitives: &Primitives, behaviour: Behaviour) -> bool {
+        self.allows(Extension::Primitives) || primitives.has(behaviour)
     }
 }
 

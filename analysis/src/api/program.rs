@@ -1,9 +1,11 @@
 //! A verified program, and what can be done with one.
 
 use std::fmt;
+use std::ops::ControlFlow;
 use std::str::FromStr;
+use std::sync::Arc;
 
-use super::{Analysis, Options, Report, StateGraph};
+use super::{Analysis, Event, Monitor, Options, Report, StateGraph, Stopped};
 use crate::exact::{self, OverBudget};
 use crate::facts::Facts;
 use crate::ir::{self, Malformed, text};
@@ -22,12 +24,12 @@ use crate::summary::{self, Precision};
 /// # Ok::<(), analysis::Malformed>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Program(pub(super) ir::Program);
+pub struct Program(Arc<ir::Program>);
 
 impl Program {
     /// Reads the text form, flat or nested.
     pub fn parse(text: &str) -> Result<Program, Malformed> {
-        text::parse(text).map(Program)
+        text::parse(text).map(Program::new)
     }
 
     /// Reads a list or vector of the top-level forms. These have no positions, so the expressions
@@ -40,23 +42,40 @@ impl Program {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn from_value(forms: &lexpr::Value) -> Result<Program, Malformed> {
-        text::from_value(forms).map(Program)
+        text::from_value(forms).map(Program::new)
     }
 
-    /// A vector of the top-level forms of the flat text form.
+    /// A vector of the top-level forms of the flat text form. A list of more than 4,096 items is a
+    /// vector too, since `lexpr` overflows the stack when it drops a long list. To generate code,
+    /// use [`Program::view`] instead.
     pub fn to_value(&self) -> lexpr::Value {
         text::to_value(&self.0)
+    }
+
+    /// The lambdas, codes, blocks and operations, to read.
+    pub fn view(&self) -> &ir::Program {
+        &self.0
     }
 
     /// Finds what can flow where. Only an exact analysis can fail. [`Analysis::None`] has no facts
     /// of its own, so it reports as [`Analysis::Monovariant`] does.
     pub fn analyse(&self, options: &Options) -> Result<Report, OverBudget> {
-        let (facts, graph) = analyse(&self.0, options)?;
-        Ok(Report::new(&self.0, &facts, graph))
+        self.analyse_with(options, go_on).map_err(over_budget)
+    }
+
+    /// Like [`Program::analyse`], with an observer that can cancel the run.
+    pub fn analyse_with(
+        &self,
+        options: &Options,
+        observer: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Report, Stopped> {
+        let (facts, graph) = find_facts(&self.0, options, &mut Monitor::new(observer))?;
+        Ok(Report::new(self.clone(), facts, graph))
     }
 
     /// The program after cloning procedures by context, making calls direct, inlining and folding.
-    /// It has the same result, effects and failures, and the same exports.
+    /// It has the same result, effects and failures, and the same exports. It uses only the
+    /// client's operations, and the [extensions](crate::Extension) that `options` allows.
     ///
     /// ```
     /// use analysis::{Options, Program};
@@ -67,41 +86,51 @@ impl Program {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn optimise(&self, options: &Options) -> Result<Program, OverBudget> {
-        let mut program = self.0.clone();
-        let mut settings = rewrite::Options::default();
-        if options.analysis.machine().is_some() {
-            // A second run could pass the budget after the first had kept to it.
-            settings.rounds = 1;
-        }
-        let mut facts =
-            |program: &ir::Program, _| analyse(program, options).map(|(facts, _)| facts);
-        let facts =
-            (options.analysis != Analysis::None).then_some(&mut facts as rewrite::Analyse<_>);
-        rewrite::optimise(&mut program, facts, &settings, &mut |_, _| {})?;
-        Ok(Program(program))
+        self.optimise_with(options, go_on).map_err(over_budget)
     }
 
-    /// The tables behind the program. They are not part of the stable interface.
-    #[doc(hidden)]
-    pub fn as_ir(&self) -> &ir::Program {
-        &self.0
+    /// Like [`Program::optimise`], with an observer that sees each pass and can cancel the run.
+    pub fn optimise_with(
+        &self,
+        options: &Options,
+        observer: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Program, Stopped> {
+        let mut program = ir::Program::clone(&self.0);
+        rewrite::optimise(&mut program, options, Monitor::new(observer))?;
+        Ok(Program::new(program))
+    }
+
+    pub(crate) fn new(program: ir::Program) -> Program {
+        Program(Arc::new(program))
     }
 }
 
-fn analyse(
+fn go_on(_: Event) -> ControlFlow<()> {
+    ControlFlow::Continue(())
+}
+
+fn over_budget(stopped: Stopped) -> OverBudget {
+    match stopped {
+        Stopped::OverBudget(refusal) => refusal,
+        Stopped::Cancelled => unreachable!("only an observer cancels"),
+    }
+}
+
+/// Runs the engine that `options` names.
+pub(crate) fn find_facts(
     program: &ir::Program,
     options: &Options,
-) -> Result<(Facts, Option<StateGraph>), OverBudget> {
-    let Some(machine) = options.analysis.machine() else {
-        let precision = match options.analysis {
-            Analysis::PdcfaGc => Precision::Contexts,
-            _ => Precision::Monovariant,
-        };
-        return Ok((summary::analyse(program, precision), None));
+    monitor: &mut Monitor,
+) -> Result<(Facts, Option<StateGraph>), Stopped> {
+    if let Some(machine) = options.analysis.machine() {
+        let (facts, graph) = exact::analyse(program, machine, options, monitor)?;
+        return Ok((facts, Some(graph)));
+    }
+    let precision = match options.analysis {
+        Analysis::PdcfaGc => Precision::Contexts,
+        _ => Precision::Monovariant,
     };
-    let exact::Run { facts, size, drawing } =
-        exact::analyse(program, machine, options.sensitivity, options.budget)?;
-    Ok((facts, Some(StateGraph { size, drawing })))
+    Ok((summary::analyse(program, precision, &options.tuning, monitor)?, None))
 }
 
 impl FromStr for Program {
@@ -114,6 +143,6 @@ impl FromStr for Program {
 
 impl fmt::Display for Program {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&text::print(&self.0))
+        self.0.fmt(formatter)
     }
 }

@@ -2,16 +2,34 @@
 //!
 //! A context *covers* an activation if it predicts each binding, block and call of it, and if each
 //! of those calls has a target that covers the callee's activation. The facts are sound for the run
-//! if a root covers `main`, and one covers each activation of the failure handler.
+//! if a root covers `main`, and one covers each activation that no call of the program made.
+
+use std::fmt;
 
 use index_vec::{IndexVec, index_vec};
 
-use super::{Activation, ActivationId, Seen, Trace};
-use crate::facts::{Context, ContextId, Facts, Flow, Place};
+use super::{Activation, ActivationId, Run, Seen};
+use crate::Report;
+use crate::facts::{Context, ContextId, Facts, Flow, LISTED_CALLEES};
+use crate::ir::{Kinds, Place};
 
-impl Trace {
-    /// Says what the facts failed to predict, if anything.
-    pub fn check(&self, facts: &Facts) -> Result<(), String> {
+/// Something that happened in a run and that an analysis did not predict.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unpredicted(String);
+
+impl fmt::Display for Unpredicted {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Unpredicted {}
+
+impl Run {
+    /// Checks that a report on the same program predicts each binding, block and call of the run.
+    /// If it does not, a primitive does more than its description says, or the analysis is wrong.
+    pub fn check(&self, report: &Report) -> Result<(), Unpredicted> {
+        let facts = report.facts();
         // The callees of each activation. They were entered later, so they are judged first.
         let mut callees: IndexVec<ActivationId, Vec<(Place, Vec<ContextId>)>> =
             index_vec![Vec::new(); self.activations.len()];
@@ -33,7 +51,9 @@ impl Trace {
                 None if is_rooted() => {}
                 _ => {
                     let (code, misses) = (activation.code, misses.join("; "));
-                    return Err(format!("nothing covers an activation of code {code:?}: {misses}"));
+                    return Err(Unpredicted(format!(
+                        "nothing covers an activation of code {code:?}: {misses}"
+                    )));
                 }
             }
         }
@@ -47,11 +67,13 @@ fn check_activation(
     activation: &Activation,
     callees: &[(Place, Vec<ContextId>)],
 ) -> Result<(), String> {
-    if let Some(block) = activation.blocks.iter().find(|&&block| !context.reached[block]) {
+    if let Some(block) =
+        activation.blocks.iter().find(|&&block| context.reached.get(block) != Some(&true))
+    {
         return Err(format!("block {block:?}"));
     }
     for &(var, seen) in &activation.bindings {
-        if !includes(&facts.flows[context.vars[var]], seen) {
+        if !context.vars.get(var).is_some_and(|&flow| includes(&facts.flows[flow], seen)) {
             return Err(format!("{seen:?} in variable {var:?}"));
         }
     }
@@ -63,8 +85,15 @@ fn check_activation(
         }
     }
     for (place, covering) in callees {
-        let mut targets = call_at(*place).into_iter().flat_map(|call| &call.targets);
-        if !targets.any(|target| covering.contains(&target.context)) {
+        let is_covered = call_at(*place).is_some_and(|call| {
+            // A callee that is not listed, or that unknown code has handed back, is a root.
+            let operator = &facts.flows[call.operator];
+            let is_unlisted =
+                operator.has_unknown_procedure || operator.lambdas.len() > LISTED_CALLEES;
+            let roots = facts.roots.iter().filter(|_| is_unlisted);
+            call.targets.iter().chain(roots).any(|target| covering.contains(&target.context))
+        });
+        if !is_covered {
             return Err(format!("a target among {covering:?} at {place:?}"));
         }
     }
@@ -72,7 +101,9 @@ fn check_activation(
 }
 
 fn includes(flow: &Flow, seen: Seen) -> bool {
+    let is_listed = seen.lambda.is_some_and(|lambda| flow.lambdas.contains(&lambda));
     seen.ty.is_within(flow.ty)
-        && seen.lambda.is_none_or(|lambda| flow.lambdas.contains(&lambda))
+        && (!seen.ty.overlaps(Kinds::PROCEDURE) || is_listed || flow.has_unknown_procedure)
+        && seen.ty.record().is_none_or(|record| flow.records.contains(&record))
         && flow.sole_value.is_none_or(|sole| seen.atom == Some(sole))
 }

@@ -2,10 +2,10 @@
 
 use index_vec::{IndexVec, index_vec};
 
+use super::host::{Host, Reply, Request};
 use super::primitive::{self, Fault};
-use super::value::{Address, FrameId, Procedure, Store, Value};
-use super::{Activation, ActivationId, Outcome, Trace};
-use crate::facts::Place;
+use super::value::{Address, Form, FrameId, Procedure, Store, Value};
+use super::{Activation, ActivationId, Outcome, Run};
 use crate::ir::*;
 
 /// The control and the environment.
@@ -24,6 +24,7 @@ struct Frame {
 
 pub struct Machine<'a> {
     program: &'a Program,
+    host: Host<'a>,
     store: Store,
     /// Frames are never changed, so a continuation is the index of one.
     frames: IndexVec<FrameId, Frame>,
@@ -40,9 +41,10 @@ fn undefined<T>(what: &str) -> Result<T, Outcome> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(program: &'a Program, budget: usize) -> Self {
+    pub fn new(program: &'a Program, budget: usize, host: Host<'a>) -> Self {
         Machine {
             program,
+            host,
             store: Store::new(program),
             frames: IndexVec::new(),
             stack: None,
@@ -52,8 +54,8 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub fn run(mut self) -> Trace {
-        let mut next = self.apply(None, Value::ClosedLambda(self.program.main), Vec::new());
+    pub fn run(mut self) -> Run {
+        let mut next = self.apply(None, Value(Form::ClosedLambda(self.program.main)), Vec::new());
         let outcome = loop {
             match next {
                 Err(outcome) => break outcome,
@@ -64,7 +66,7 @@ impl<'a> Machine<'a> {
                 }
             }
         };
-        Trace { outcome, output: self.output, activations: self.activations }
+        Run { outcome, output: self.output, activations: self.activations }
     }
 
     fn code(&self, control: &Control) -> &'a Code {
@@ -76,7 +78,7 @@ impl<'a> Machine<'a> {
         match atom {
             Atom::Var(var) => self.store.locations[control.environment[var].expect("in scope")],
             Atom::Constant(id) => self.store.literals[id],
-            Atom::Lambda(id) => Value::ClosedLambda(id),
+            Atom::Lambda(id) => Value(Form::ClosedLambda(id)),
         }
     }
 
@@ -118,18 +120,20 @@ impl<'a> Machine<'a> {
             Op::Primitive(id, ref operands) => {
                 let operands = self.evaluate_all(&control, operands);
                 let primitive = &self.program.primitives[id];
-                match primitive::apply(&mut self.store, primitive, &operands, &mut self.output) {
+                let (store, output) = (&mut self.store, &mut self.output);
+                match primitive::apply(store, primitive, &operands, output, self.host) {
                     Ok(value) => value,
                     Err(Fault::Failed(irritants)) => {
                         return self.fail(primitive.display_name(), &irritants);
                     }
+                    Err(Fault::Refuted(message)) => return Err(Outcome::Refuted(message)),
                     Err(Fault::Unsupported) => {
                         return Err(Outcome::Unsupported(primitive.name.clone()));
                     }
                 }
             }
             Op::Captured { closure, lambda, index } => match self.evaluate(&control, closure) {
-                Value::Closure(id) if self.store.procedures[id].lambda == lambda => {
+                Value(Form::Closure(id)) if self.store.procedures[id].lambda == lambda => {
                     self.store.locations[self.store.procedures[id].captures[index as usize]]
                 }
                 _ => return undefined("a capture is read from the wrong closure"),
@@ -141,7 +145,10 @@ impl<'a> Machine<'a> {
             Op::Global(global) => match self.store.globals[global] {
                 Some(value) => value,
                 None if self.program.globals[global].linkage == Linkage::Imported => {
-                    return Err(Outcome::Unsupported("an imported global".to_owned()));
+                    match (self.host)(Request::Import(global), &mut self.store) {
+                        Reply::Return(value) => *self.store.globals[global].insert(value),
+                        _ => return Err(Outcome::Unsupported("an imported global".to_owned())),
+                    }
                 }
                 None => return undefined("a global is read before it is set"),
             },
@@ -149,7 +156,7 @@ impl<'a> Machine<'a> {
                 self.store.globals[global] = Some(self.evaluate(&control, atom));
                 self.store.scalar(Constant::Unspecified)
             }
-            Op::Continuation => Value::Continuation(self.stack),
+            Op::Continuation => Value(Form::Continuation(self.stack)),
         };
         self.advance(control, value)
     }
@@ -162,7 +169,7 @@ impl<'a> Machine<'a> {
             let procedure =
                 Procedure { lambda: *lambda, entry: entry.clone(), captures: Vec::new() };
             let procedure = self.store.procedures.push(procedure);
-            control = self.advance(control, Value::Closure(procedure))?;
+            control = self.advance(control, Value(Form::Closure(procedure)))?;
             made.push((procedure, captures));
         }
         for (procedure, captures) in made {
@@ -188,7 +195,7 @@ impl<'a> Machine<'a> {
                 self.jump(control, target, Vec::new())
             }
             Exit::Throw { continuation, value } => {
-                let Value::Continuation(stack) = self.evaluate(&control, continuation) else {
+                let Value(Form::Continuation(stack)) = self.evaluate(&control, continuation) else {
                     return undefined("a throw to something that is no continuation");
                 };
                 self.stack = stack;
@@ -250,10 +257,11 @@ impl<'a> Machine<'a> {
         mut args: Vec<Value>,
     ) -> Next {
         let (lambda, entry) = match operator {
-            Value::ClosedLambda(id) => (id, &self.program.lambdas[id].entry),
-            Value::Closure(id) => {
+            Value(Form::ClosedLambda(id)) => (id, &self.program.lambdas[id].entry),
+            Value(Form::Closure(id)) => {
                 (self.store.procedures[id].lambda, &self.store.procedures[id].entry)
             }
+            Value(Form::Hosted(tag)) => return self.call_host(tag, args),
             _ => return self.fail("call", &[operator]),
         };
         let lambda = &self.program.lambdas[lambda];
@@ -269,6 +277,21 @@ impl<'a> Machine<'a> {
         }
         args.insert(0, operator);
         self.enter(caller, code, args)
+    }
+
+    fn call_host(&mut self, mut tag: Tag, mut args: Vec<Value>) -> Next {
+        // The host's procedures may call one another for ever.
+        while self.steps_left > 0 {
+            self.steps_left -= 1;
+            (tag, args) = match (self.host)(Request::Call(tag, &args), &mut self.store) {
+                Reply::Call(Value(Form::Hosted(tag)), args) => (tag, args),
+                Reply::Call(operator, args) => return self.apply(None, operator, args),
+                Reply::Return(value) => return self.return_value(value),
+                Reply::Fail(irritants) => return self.fail("call", &irritants),
+                Reply::Unsupported => return Err(Outcome::Unsupported("unknown code".to_owned())),
+            };
+        }
+        Err(Outcome::OutOfSteps)
     }
 
     fn enter(
@@ -294,6 +317,6 @@ impl<'a> Machine<'a> {
         let kind = self.store.scalar(Constant::Fixnum(0));
         let message = self.store.scalar(Constant::String(operation.into()));
         let irritants = self.store.list(irritants);
-        self.apply(None, Value::ClosedLambda(handler), vec![kind, message, irritants])
+        self.apply(None, Value(Form::ClosedLambda(handler)), vec![kind, message, irritants])
     }
 }

@@ -2,7 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::value::{Store, Value};
+use super::host::{Host, Reply, Request};
+use super::value::{Form, Store, Value};
+use crate::ir::fold::by_client;
 use crate::ir::*;
 
 const LONGEST_VECTOR: usize = 1 << 12;
@@ -12,6 +14,7 @@ const EXACT_IN_FLONUM: u64 = 1 << f64::MANTISSA_DIGITS;
 pub enum Fault {
     /// With these irritants.
     Failed(Vec<Value>),
+    Refuted(String),
     Unsupported,
 }
 
@@ -20,6 +23,7 @@ pub fn apply(
     primitive: &Primitive,
     args: &[Value],
     output: &mut Vec<String>,
+    host: Host,
 ) -> Result<Value, Fault> {
     for (index, &arg) in args.iter().enumerate() {
         if !store.observe(arg).ty.is_within(primitive.param(index)) {
@@ -33,15 +37,14 @@ pub fn apply(
         _ => Err(failed()),
     };
     let constant = match (primitive.behaviour, scalars.as_deref()) {
-        (Behaviour::Opaque, _) if primitive.effect == Effect::Writes => {
-            let operands: Vec<String> = args.iter().map(|&arg| store.show(arg)).collect();
-            output.push(format!("{} {}", primitive.display_name(), operands.join(" ")));
-            Constant::sole_value_of(primitive.result.kinds()).ok_or(Fault::Unsupported)?
+        (Behaviour::Opaque, _) => return opaque(store, primitive, args, output, host),
+        (Behaviour::Assert, _) if store.constant(args[0]) == Some(&Constant::Boolean(false)) => {
+            return Err(Fault::Refuted(match store.constant(args[1]) {
+                Some(Constant::String(message)) => message.to_string(),
+                _ => store.show(args[1]),
+            }));
         }
-        (Behaviour::Opaque, scalars) => (primitive.fold.zip(scalars))
-            .and_then(|(fold, scalars)| fold(scalars))
-            .filter(|result| !matches!(result, Constant::Pair(..) | Constant::Vector(_)))
-            .ok_or(Fault::Unsupported)?,
+        (Behaviour::Assert, _) => Constant::Unspecified,
         (Behaviour::Identity, _) => return Ok(args[0]),
         (Behaviour::Is(ty), _) => Constant::Boolean(store.observe(args[0]).ty.is_within(ty)),
         (Behaviour::Same, _) => Constant::Boolean(args[0] == args[1]),
@@ -89,8 +92,33 @@ pub fn apply(
     Ok(store.scalar(constant))
 }
 
+fn opaque(
+    store: &mut Store,
+    primitive: &Primitive,
+    args: &[Value],
+    output: &mut Vec<String>,
+    host: Host,
+) -> Result<Value, Fault> {
+    let writes = primitive.effect == Effect::Writes;
+    if writes {
+        let operands: Vec<String> = args.iter().map(|&arg| store.show(arg)).collect();
+        output.push(format!("{} {}", primitive.display_name(), operands.join(" ")));
+    }
+    let constant = match host(Request::Primitive(primitive, args), store) {
+        Reply::Return(value) => return Ok(value),
+        Reply::Fail(irritants) => return Err(Fault::Failed(irritants)),
+        Reply::Call(..) => None,
+        Reply::Unsupported if writes => Constant::sole_value_of(primitive.result.kinds()),
+        Reply::Unsupported => {
+            let scalars: Option<Vec<_>> = args.iter().map(|&arg| store.constant(arg)).collect();
+            scalars.and_then(|scalars| by_client(primitive, &scalars))
+        }
+    };
+    constant.map(|constant| store.scalar(constant)).ok_or(Fault::Unsupported)
+}
+
 fn field(store: &mut Store, object: Value, layout: Layout, index: usize) -> Option<&mut Value> {
-    let Value::Object(id) = object else { return None };
+    let Value(Form::Object(id)) = object else { return None };
     Some(&mut store.objects[id]).filter(|object| object.layout == layout)?.fields.get_mut(index)
 }
 

@@ -3,7 +3,7 @@
 use super::domain::*;
 use super::machine::{Activation, Cesk, World, after};
 use crate::Sensitivity;
-use crate::facts::{ContextId, Place};
+use crate::facts::ContextId;
 use crate::ir::*;
 use crate::pushdown::{Move, System};
 
@@ -226,7 +226,7 @@ impl Cesk<'_> {
         if items.is_empty() {
             return null;
         }
-        let (first, pair) = (self.domain.join_all(items), Shape::Known(Layout::Pair));
+        let (first, pair) = (self.domain.join_all(items), Structure::Known(Layout::Pair));
         let list = self.make(world, Object { origin, shape: pair }, &[first, null]);
         if repeats || items.len() > 1 {
             self.write(world, list, Layout::Pair, 1, list);
@@ -296,14 +296,14 @@ impl Cesk<'_> {
         }
         for object in self.domain.objects_in(value) {
             match self.domain.objects[object].shape {
-                Shape::Known(Layout::Values(count)) => {
+                Structure::Known(Layout::Values(count)) => {
                     let fields = (0..count).map(|field| self.field(world, object, field));
                     ways.push(Arguments::exactly(leading.iter().copied().chain(fields).collect()));
                 }
-                Shape::SomeValues => {
+                Structure::SomeValues => {
                     ways.extend(repetitions(leading, self.field(world, object, 0), most_required));
                 }
-                Shape::Known(_) => {}
+                Structure::Known(_) => {}
             }
         }
         ways

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub use super::history::HistoryId;
-use crate::facts::{ContextId, Place};
+use crate::facts::ContextId;
 use crate::interner::Interner;
 use crate::ir::*;
 
@@ -101,7 +101,7 @@ pub type Environment = Vec<(Var, Slot)>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Object {
     pub origin: Origin,
-    pub shape: Shape,
+    pub shape: Structure,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -115,7 +115,7 @@ pub enum Origin {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Shape {
+pub enum Structure {
     /// A vector has one field, which stands for all its elements.
     Known(Layout),
     /// A values object of any length, with one field.
@@ -264,8 +264,8 @@ impl<'a> Domain<'a> {
             Item::Constant(id) => self.program.constants[id].kind().into(),
             Item::Procedure(_) => Kinds::PROCEDURE.into(),
             Item::Object(id) => match self.objects[id].shape {
-                Shape::Known(layout) => layout.ty(),
-                Shape::SomeValues => Kinds::VALUES.into(),
+                Structure::Known(layout) => layout.ty(),
+                Structure::SomeValues => Kinds::VALUES.into(),
             },
             Item::Continuation(_) => Kinds::CONTINUATION.into(),
             Item::Frame(_) | Item::Root(_) => Type::NONE,
@@ -318,7 +318,7 @@ impl<'a> Domain<'a> {
         let objects: Vec<Item> = [Layout::Pair, Layout::Vector]
             .into_iter()
             .filter(|layout| layout.ty().overlaps(kinds))
-            .map(|layout| self.objects.intern(Object { origin, shape: Shape::Known(layout) }))
+            .map(|layout| self.objects.intern(Object { origin, shape: Structure::Known(layout) }))
             .map(Item::Object)
             .collect();
         self.set(kinds - Kinds::PAIR - Kinds::VECTOR, objects)
@@ -326,10 +326,10 @@ impl<'a> Domain<'a> {
 
     pub fn field_count(&self, object: ObjectId) -> u32 {
         match self.objects[object].shape {
-            Shape::Known(Layout::Pair) => 2,
-            Shape::Known(Layout::Vector) | Shape::SomeValues => 1,
-            Shape::Known(Layout::Values(count)) => count,
-            Shape::Known(Layout::Record(record)) => self.program.records[record].field_count,
+            Structure::Known(Layout::Pair) => 2,
+            Structure::Known(Layout::Vector) | Structure::SomeValues => 1,
+            Structure::Known(Layout::Values(count)) => count,
+            Structure::Known(Layout::Record(record)) => self.program.records[record].field_count,
         }
     }
 

@@ -2,8 +2,8 @@
 
 use super::domain::Waiter;
 use super::machine::{Cesk, Control};
-use crate::facts::{ContextId, Place};
-use crate::ir::{Position, Role};
+use crate::facts::ContextId;
+use crate::ir::{Place, Position, Role};
 use crate::pushdown::{Action, Graph};
 
 /// A state graph. The first point is the start.
@@ -13,29 +13,39 @@ pub struct Drawing {
     pub arrows: Vec<Arrow>,
 }
 
-/// A state.
+/// A state of a [`StateGraph`](crate::StateGraph).
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Point {
+    /// The procedure that runs, or what else goes on.
     pub label: String,
     /// Of the step that runs next.
     pub position: Option<Position>,
 }
 
-/// An edge between two indices of [`Drawing::points`].
+/// An edge between two indices of [`StateGraph::points`](crate::StateGraph::points).
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Arrow {
+    /// Where it starts.
     pub from: usize,
+    /// Where it ends.
     pub to: usize,
+    /// What it does to the stack.
     pub kind: ArrowKind,
     /// For a push or pop, the call that the frame waits at.
     pub frame: Option<Position>,
 }
 
+/// What an [`Arrow`] does to the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum ArrowKind {
     /// Leaves the stack alone. The finite-state machines have no other kind.
     Step,
+    /// A call that waits.
     Push,
+    /// A return.
     Pop,
     /// Replaces the stack by a captured one.
     Throw,

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use super::domain::{Domain, HistoryId, SetId};
-use crate::facts::{CallFacts, Context, ContextId, Facts, Flow, Place, Target};
+use super::domain::{Domain, HistoryId, SetId, Structure};
+use crate::facts::{CallFacts, Context, ContextId, Facts, Flow, Target};
 use crate::interner::Interner;
 use crate::ir::*;
 
@@ -15,6 +15,8 @@ pub struct Findings {
     keys: Interner<ContextId, (CodeId, HistoryId)>,
     contexts: IndexVec<ContextId, Found>,
     pub roots: BTreeSet<ContextId>,
+    /// The objects and procedures that unknown code has got hold of.
+    escaped: Option<SetId>,
 }
 
 struct Found {
@@ -63,6 +65,13 @@ impl Findings {
         *known = domain.join(*known, set);
     }
 
+    pub fn escape(&mut self, domain: &mut Domain, set: SetId) {
+        // Bare kinds stand for what unknown code has of its own.
+        let items = domain.values(set).items.clone();
+        let own = domain.set(Kinds::empty(), items);
+        self.escaped = Some(domain.join(own, self.escaped.unwrap_or(SetId::EMPTY)));
+    }
+
     pub fn call(&mut self, context: ContextId, place: Place) -> &mut FoundCall {
         let calls = &mut self.contexts[context].calls;
         calls.entry(place).or_insert(FoundCall { operator: SetId::EMPTY, targets: BTreeSet::new() })
@@ -73,23 +82,32 @@ impl Findings {
             .filter(|(_, constant)| Kinds::UNIT.contains(constant.kind()))
             .map(|(id, constant)| (constant.kind(), id))
             .collect();
+        let flow_of = |set: SetId| {
+            let (ty, kinds) = (domain.type_of(set), domain.values(set).kinds);
+            let procedures = domain.procedures_in(set).into_iter();
+            let lambdas: BTreeSet<_> = procedures.map(|id| domain.procedures[id].lambda).collect();
+            let mut records = BTreeSet::new();
+            for object in domain.objects_in(set) {
+                if let Structure::Known(Layout::Record(record)) = domain.objects[object].shape {
+                    records.insert(record);
+                }
+            }
+            if kinds.contains(Kinds::RECORD) {
+                records.extend(program.records.indices());
+            }
+            let unit = units.get(&ty.kinds()).map(|&id| Atom::Constant(id));
+            Flow {
+                ty,
+                lambdas: lambdas.into_iter().collect(),
+                has_unknown_procedure: kinds.contains(Kinds::PROCEDURE),
+                records: records.into_iter().collect(),
+                sole_value: domain.sole_atom(set).or(unit),
+            }
+        };
         let mut flows = IndexVec::new();
         let mut flow_ids = FxHashMap::default();
-        let mut flow = |set: SetId| {
-            *flow_ids.entry(set).or_insert_with(|| {
-                let ty = domain.type_of(set);
-                let procedures = domain.procedures_in(set).into_iter();
-                let lambdas: BTreeSet<_> =
-                    procedures.map(|id| domain.procedures[id].lambda).collect();
-                let unit = units.get(&ty.kinds()).map(|&id| Atom::Constant(id));
-                flows.push(Flow {
-                    ty,
-                    lambdas: lambdas.into_iter().collect(),
-                    has_unknown_procedure: domain.values(set).kinds.contains(Kinds::PROCEDURE),
-                    sole_value: domain.sole_atom(set).or(unit),
-                })
-            })
-        };
+        let mut flow =
+            |set: SetId| *flow_ids.entry(set).or_insert_with(|| flows.push(flow_of(set)));
         let targets = |contexts: &BTreeSet<ContextId>| {
             contexts.iter().map(|&context| Target { context, closure_made_in: None }).collect()
         };
@@ -107,6 +125,7 @@ impl Findings {
                 .collect(),
         });
         let contexts = contexts.collect();
-        Facts { contexts, flows, roots: targets(&self.roots), ..Facts::default() }
+        let escaping = flow_of(self.escaped.unwrap_or(SetId::EMPTY));
+        Facts { contexts, flows, roots: targets(&self.roots), degraded: Vec::new(), escaping }
     }
 }

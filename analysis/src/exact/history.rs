@@ -1,9 +1,8 @@
 //! The recent calls that an allocator remembers. Histories share their older parts, so a large k
 //! costs little.
 
-use crate::facts::Place;
 use crate::interner::Interner;
-use crate::ir::{CodeId, index_types};
+use crate::ir::{CodeId, Place, index_types};
 
 index_types! {
     /// A sequence of calls.

@@ -7,11 +7,10 @@ use super::call::{Arguments, Caller};
 use super::domain::*;
 use super::findings::Findings;
 use super::history::Histories;
-use super::liveness::Liveness;
 use super::primitive::Literals;
 use super::store::{Store, StoreId, Stores};
 use crate::Sensitivity;
-use crate::facts::{ContextId, Place};
+use crate::facts::ContextId;
 use crate::ir::*;
 use crate::pushdown::{Move, System};
 
@@ -108,9 +107,8 @@ impl System for Cesk<'_> {
         let world = self.world(state, view);
         match state.control {
             Control::Start => {
-                let is_open = self.program.globals.iter().any(|g| g.linkage != Linkage::Private);
                 let main = self.domain.closed_lambda(self.program.main);
-                let caller = Caller::root(is_open.then_some(Waiter::Outside));
+                let caller = Caller::root(self.program.is_open().then_some(Waiter::Outside));
                 self.apply(&world, caller, main, &Arguments::exactly(Vec::new()));
             }
             Control::Run(context, place, environment) => {
@@ -170,9 +168,15 @@ impl<'a> Cesk<'a> {
         &self.program.codes[self.findings.code(context)]
     }
 
-    pub(super) fn liveness(&mut self, context: ContextId) -> &Liveness {
-        let code = self.findings.code(context);
-        self.liveness[code].get_or_insert_with(|| Liveness::of(&self.program.codes[code]))
+    fn liveness(&mut self, context: ContextId) -> &Liveness {
+        let (id, code) = (self.findings.code(context), self.code(context));
+        self.liveness[id].get_or_insert_with(|| Liveness::of(code, &Graph::of(code)))
+    }
+
+    /// Whether the step or exit at `place`, or one after it, uses `var`.
+    fn is_needed(&mut self, context: ContextId, var: Var, place: Place) -> bool {
+        let code = self.code(context);
+        self.liveness(context).is_needed(code, var, place)
     }
 
     /// The paper's `alloc`. The allocators differ only in the history that they keep.
@@ -190,7 +194,7 @@ impl<'a> Cesk<'a> {
     ) {
         let context = activation.context;
         self.findings.bind(&mut self.domain, context, var, set);
-        if !self.liveness(context).is_needed(var, next) {
+        if !self.is_needed(context, var, next) {
             return;
         }
         let slot = if self.code(context).vars[var].binder.is_some() {
@@ -204,8 +208,12 @@ impl<'a> Cesk<'a> {
 
     /// Drops the variables that are dead at `place`.
     pub(super) fn trim(&mut self, activation: &mut Activation, place: Place) {
-        let liveness = self.liveness(activation.context);
-        activation.environment.retain(|&(var, _)| liveness.survives(var, place));
+        let context = activation.context;
+        activation.environment.retain(|&(var, _)| {
+            // What a block is about to bind is left from an earlier round of a loop.
+            let is_stale = place.step == 0 && self.liveness(context).defined_in[var] == place.block;
+            !is_stale && self.is_needed(context, var, place)
+        });
     }
 
     /// The state at `place`, once `bindings` are made. Garbage goes first, so that a new binding
@@ -219,8 +227,8 @@ impl<'a> Cesk<'a> {
     ) -> State {
         self.findings.reach(activation.context, place.block);
         self.trim(&mut activation, place);
-        let liveness = self.liveness(activation.context);
-        let needed = bindings.iter().filter(|&&(var, _)| liveness.is_needed(var, place));
+        let context = activation.context;
+        let needed = bindings.iter().filter(|&&(var, _)| self.is_needed(context, var, place));
         let slots: Vec<Slot> = (needed.map(|&(_, set)| Slot::Values(set)))
             .chain(activation.environment.iter().map(|entry| entry.1))
             .collect();

@@ -16,13 +16,17 @@
 //! It departs from the paper to keep graphs small, and never at a loss of precision: a transition
 //! runs to the next call, return or jump; an environment holds only live variables; and a temporary
 //! has its value in the environment, unless a closure captures it.
+//!
+//! Take `(define (id x) x) (id f) (id g)`, with one address for `x`. The first call stores {f} there
+//! and returns. Without collection, the second call finds that and stores {f, g}. With it, nothing
+//! on the stack or in the environment refers to `x` by then, so the address is empty again, and the
+//! call returns {g}.
 
 mod call;
 mod domain;
 mod drawing;
 mod findings;
 mod history;
-mod liveness;
 mod machine;
 mod outside;
 mod primitive;
@@ -30,31 +34,22 @@ mod store;
 mod transition;
 
 use std::fmt;
+use std::ops::ControlFlow;
 
 pub use drawing::{Arrow, ArrowKind, Drawing, Point};
-pub use machine::Cesk;
+pub(crate) use machine::Cesk;
 
+use crate::api::{Monitor, singleton_bound};
 use crate::facts::Facts;
 use crate::ir::Program;
-pub use crate::pushdown::Size;
-use crate::{Sensitivity, pushdown, query};
-
-/// A number of states that takes a few seconds at most to reach.
-pub const DEFAULT_BUDGET: usize = 50_000;
+use crate::pushdown::{self, Size};
+use crate::{Event, Options, StateGraph, Stopped};
 
 /// Which of the paper's two techniques a run uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Machine {
     pub is_pushdown: bool,
     pub collects_garbage: bool,
-}
-
-/// An analysis that finished.
-#[derive(Debug)]
-pub struct Run {
-    pub facts: Facts,
-    pub size: Size,
-    pub drawing: Drawing,
 }
 
 /// An exact analysis stopped at its budget of states, and so says nothing about the program.
@@ -92,31 +87,23 @@ impl std::error::Error for OverBudget {}
 pub fn analyse(
     program: &Program,
     machine: Machine,
-    sensitivity: Sensitivity,
-    budget: usize,
-) -> Result<Run, OverBudget> {
-    analyse_with_progress(program, machine, sensitivity, budget, &mut |_| {})
-}
-
-/// Like [`analyse`], and reports the size of the graph every thousand states or so.
-pub fn analyse_with_progress(
-    program: &Program,
-    machine: Machine,
-    sensitivity: Sensitivity,
-    budget: usize,
-    progress: &mut dyn FnMut(Size),
-) -> Result<Run, OverBudget> {
-    let mut cesk = Cesk::new(program, machine, sensitivity);
-    let explored = pushdown::explore(&mut cesk, budget, progress);
+    options: &Options,
+    monitor: &mut Monitor,
+) -> Result<(Facts, StateGraph), Stopped> {
+    let mut cesk = Cesk::new(program, machine, options.sensitivity);
+    let explored = pushdown::explore(&mut cesk, options.budget, |size| {
+        monitor.tell(Event::Explored(size));
+        if monitor.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    monitor.check()?;
     let facts = cesk.findings.to_facts(program, &cesk.domain);
     match explored {
-        Ok(graph) => Ok(Run { facts, size: graph.size(), drawing: Drawing::of(&cesk, &graph) }),
+        Ok(graph) => {
+            Ok((facts, StateGraph { size: graph.size(), drawing: Drawing::of(&cesk, &graph) }))
+        }
         Err(Size { states, edges }) => {
-            // A variable that has no lambda yet may still get just one.
-            let variables = query::variables(program, &facts);
-            let singleton_bound =
-                variables.iter().filter(|var| var.flow.lambdas.len() <= 1).count();
-            Err(OverBudget { budget, states, edges, singleton_bound })
+            let (budget, singleton_bound) = (options.budget, singleton_bound(program, &facts));
+            Err(Stopped::OverBudget(OverBudget { budget, states, edges, singleton_bound }))
         }
     }
 }

@@ -33,8 +33,9 @@ impl Cesk<'_> {
         }
         let escaped = self.with_contents(&world, sets);
         world.store.join(&mut self.domain, Address::Escaped, escaped);
+        self.findings.escape(&mut self.domain, escaped);
         for object in self.domain.objects_in(escaped) {
-            if let Shape::Known(Layout::Pair | Layout::Vector | Layout::Record(_)) =
+            if let Structure::Known(Layout::Pair | Layout::Vector | Layout::Record(_)) =
                 self.domain.objects[object].shape
             {
                 for field in 0..self.domain.field_count(object) {

@@ -54,7 +54,14 @@ impl Cesk<'_> {
             return SetId::EMPTY;
         }
         let result = match primitive.behaviour {
+            Behaviour::Opaque if primitive.returns_unknown() => {
+                let data = self.domain.data(Origin::PlainData, primitive.result.kinds());
+                let unknown = self.unknown(world);
+                let unknown = self.domain.filter(unknown, Kinds::UNKNOWN_OBJECT.into());
+                self.domain.join(data, unknown)
+            }
             Behaviour::Opaque => self.domain.data(Origin::PlainData, primitive.result.kinds()),
+            Behaviour::Assert => self.domain.any(Kinds::UNSPECIFIED),
             Behaviour::Identity => args[0],
             Behaviour::Is(ty) => {
                 let passing = self.domain.filter(args[0], ty);
@@ -74,11 +81,13 @@ impl Cesk<'_> {
                 if layout == Layout::Vector {
                     args = vec![self.domain.join_all(&args)];
                 }
-                self.make(world, Object { origin, shape: Shape::Known(layout) }, &args)
+                self.make(world, Object { origin, shape: Structure::Known(layout) }, &args)
             }
-            Behaviour::MakeVector => {
-                self.make(world, Object { origin, shape: Shape::Known(Layout::Vector) }, &args[1..])
-            }
+            Behaviour::MakeVector => self.make(
+                world,
+                Object { origin, shape: Structure::Known(Layout::Vector) },
+                &args[1..],
+            ),
             Behaviour::Get(layout, field) => self.read(world, args[0], layout, field),
             Behaviour::VectorRef => self.read(world, args[0], Layout::Vector, 0),
             Behaviour::Set(layout, field) => self.write(world, args[0], layout, field, args[1]),
@@ -86,7 +95,7 @@ impl Cesk<'_> {
             Behaviour::ListToValues => {
                 let elements = self.elements(world, args[0]);
                 let several =
-                    self.make(world, Object { origin, shape: Shape::SomeValues }, &[elements]);
+                    self.make(world, Object { origin, shape: Structure::SomeValues }, &[elements]);
                 self.domain.join(elements, several)
             }
         };
@@ -122,7 +131,7 @@ impl Cesk<'_> {
         let Object { origin, shape } = self.domain.objects[object];
         let first_content = match (origin, shape) {
             (Origin::PlainData, _) => Kinds::DATUM,
-            (Origin::Literal, Shape::Known(Layout::Pair)) => self.literals.pair[field as usize],
+            (Origin::Literal, Structure::Known(Layout::Pair)) => self.literals.pair[field as usize],
             (Origin::Literal, _) => self.literals.vector,
             _ => Kinds::empty(),
         };
@@ -145,8 +154,10 @@ impl Cesk<'_> {
         }
         for object in self.domain.objects_in(objects) {
             match (self.domain.objects[object].shape, layout) {
-                (Shape::SomeValues, Layout::Values(_)) => sets.push(self.field(world, object, 0)),
-                (shape, _) if shape == Shape::Known(layout) => {
+                (Structure::SomeValues, Layout::Values(_)) => {
+                    sets.push(self.field(world, object, 0))
+                }
+                (shape, _) if shape == Structure::Known(layout) => {
                     sets.push(self.field(world, object, field));
                 }
                 _ => {}
@@ -168,7 +179,7 @@ impl Cesk<'_> {
             world.store.join(&mut self.domain, Address::Escaped, value);
         }
         for object in self.domain.objects_in(objects) {
-            if self.domain.objects[object].shape == Shape::Known(layout) {
+            if self.domain.objects[object].shape == Structure::Known(layout) {
                 world.store.join(&mut self.domain, Address::Field(object, field), value);
             }
         }

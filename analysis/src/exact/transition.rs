@@ -2,7 +2,6 @@
 
 use super::domain::*;
 use super::machine::{Activation, Cesk, World, after};
-use crate::facts::Place;
 use crate::ir::*;
 use crate::pushdown::Move;
 

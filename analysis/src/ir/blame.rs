@@ -7,6 +7,7 @@ use super::{Atom, Behaviour, Call, Callee, Kinds, Primitive, Spread, Type};
 
 /// When an operand can become an irritant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Blame {
     /// Only if it is not of this type.
     Unless(Type),

@@ -9,11 +9,14 @@ use super::{
 
 /// A body for one clause of a lambda.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Code {
+    /// The lambda that it is a body for.
     pub lambda: LambdaId,
+    /// Its variables. Some may be unused.
     pub vars: IndexVec<Var, VarInfo>,
-    /// Starts at [`Code::START`], which nothing jumps to and whose parameters are the code's. In a
-    /// code that an [`Entry`] names they are the closure, the required arguments and the rest list.
+    /// Starts at [`Code::START`], which nothing jumps to and whose parameters are the code's.
+    /// [`Phase`](super::Phase) says what they are.
     pub blocks: IndexVec<Label, Block>,
     /// How many steps are there only to test facts.
     pub(crate) probing_steps: usize,
@@ -21,6 +24,7 @@ pub struct Code {
 
 /// What is known of a variable.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct VarInfo {
     /// `None` for a temporary, and for the local copy of a captured variable.
     pub binder: Option<BinderId>,
@@ -31,54 +35,91 @@ pub struct VarInfo {
 }
 
 impl VarInfo {
-    pub const TEMPORARY: VarInfo = VarInfo { binder: None, ty: Type::ANY, is_probe: false };
+    pub(crate) const TEMPORARY: VarInfo = VarInfo { binder: None, ty: Type::ANY, is_probe: false };
 }
 
 /// Steps that run in order, then an exit.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Block {
+    /// What a jump to it binds.
     pub params: Vec<Var>,
+    /// In order.
     pub steps: Vec<Step>,
+    /// What follows the last step.
     pub exit: Exit,
+    /// Where the exit came from.
     pub exit_site: SiteId,
 }
 
 /// An operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Atom {
+    /// A variable of the code.
     Var(Var),
+    /// A literal.
     Constant(ConstantId),
     /// The one closure of a closed lambda.
     Lambda(LambdaId),
 }
 
+/// The operands of one step.
 pub type Atoms = SmallVec<[Atom; 3]>;
+
+/// A step of a block, or its exit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Place {
+    /// The block.
+    pub block: Label,
+    /// The step's index, or the number of steps for the exit.
+    pub step: u32,
+}
+
+impl Place {
+    /// Where the step or exit came from.
+    pub fn site(self, code: &Code) -> SiteId {
+        let block = &code.blocks[self.block];
+        block.steps.get(self.step as usize).map_or(block.exit_site, |step| step.site)
+    }
+}
 
 /// `let var = op`.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Step {
+    /// Bound by no other step or parameter.
     pub var: Var,
+    /// What it is bound to.
     pub op: Op,
+    /// Where the step came from.
     pub site: SiteId,
 }
 
 /// What a step computes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Op {
+    /// The operand itself.
     Copy(Atom),
+    /// The result of a primitive, which may fail.
     Primitive(PrimitiveId, Atoms),
+    /// The result of a call.
     Call(Call),
     /// A fresh closure. A run of consecutive closure steps is recursive: each may capture any
     /// variable that the run binds.
     Closure(Closure),
     /// A captured value of `closure`, which is a closure of `lambda`.
     Captured {
+        /// The closure.
         closure: Atom,
+        /// Its lambda.
         lambda: LambdaId,
+        /// The place among its captures.
         index: u32,
     },
     /// Whether the atom, which may be any value, is a closure of the lambda.
     IsClosureOf(Atom, LambdaId),
+    /// The value of a global.
     Global(GlobalId),
     /// Yields the unspecified value.
     SetGlobal(GlobalId, Atom),
@@ -88,16 +129,23 @@ pub enum Op {
 
 /// The making of a closure.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Closure {
+    /// What it is a closure of.
     pub lambda: LambdaId,
+    /// What a call through it runs.
     pub entry: Entry,
+    /// As many as the lambda has.
     pub captures: Vec<Atom>,
 }
 
 /// A procedure call.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Call {
+    /// What runs.
     pub callee: Callee,
+    /// From left to right.
     pub args: Atoms,
 }
 
@@ -123,19 +171,28 @@ pub enum Spread {
 
 /// How a block ends.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Exit {
+    /// Gives the value to the caller.
     Return(Atom),
+    /// A call that keeps no frame.
     TailCall(Call),
+    /// Binds the parameters of the block, all at once, and goes there.
     Jump(Label, Atoms),
     /// Only `#f` is false. Each target has no parameters and no other predecessor.
     Branch {
+        /// What is tested.
         test: Atom,
+        /// Where a true value leads.
         then: Label,
+        /// Where `#f` leads.
         otherwise: Label,
     },
     /// Drops the stack and returns `value` to the result of an [`Op::Continuation`].
     Throw {
+        /// Where to return.
         continuation: Atom,
+        /// What to return.
         value: Atom,
     },
     /// Control never gets here: an earlier step fails or does not return.
@@ -143,12 +200,15 @@ pub enum Exit {
 }
 
 impl Code {
+    /// The first block.
     pub const START: Label = Label::from_raw_unchecked(0);
 
+    /// The parameters of the first block.
     pub fn params(&self) -> &[Var] {
         &self.blocks[Code::START].params
     }
 
+    /// The steps of every block.
     pub fn steps(&self) -> impl Iterator<Item = &Step> {
         self.blocks.iter().flat_map(|block| &block.steps)
     }
@@ -183,6 +243,23 @@ impl Code {
         }
     }
 
+    /// The closures that its steps make.
+    pub fn closures(&self) -> impl Iterator<Item = &Closure> {
+        self.steps().filter_map(|step| match &step.op {
+            Op::Closure(closure) => Some(closure),
+            _ => None,
+        })
+    }
+
+    /// The codes that it calls directly, and whether each call is a tail call.
+    pub(crate) fn direct_calls(&self) -> impl Iterator<Item = (CodeId, bool)> {
+        self.blocks.iter().flat_map(|block| {
+            let inner =
+                block.steps.iter().filter_map(|step| Some((step.op.direct_callee()?, false)));
+            inner.chain(block.exit.direct_callee().map(|callee| (callee, true)))
+        })
+    }
+
     /// The number of steps and exits, by which rewrites judge what is worth copying. Steps that
     /// are there only to test facts do not count.
     pub fn size(&self) -> usize {
@@ -200,7 +277,21 @@ impl Code {
     }
 }
 
+impl Op {
+    pub(crate) fn direct_callee(&self) -> Option<CodeId> {
+        match self {
+            Op::Call(Call { callee: Callee::Direct(code), .. }) => Some(*code),
+            _ => None,
+        }
+    }
+}
+
 impl Block {
+    /// Its parameters, then the variables of its steps.
+    pub(crate) fn bound_vars(&self) -> impl Iterator<Item = Var> {
+        self.params.iter().copied().chain(self.steps.iter().map(|step| step.var))
+    }
+
     /// The call that is step `index`, or the exit if that is the number of steps.
     pub fn call_at(&self, index: usize) -> Option<&Call> {
         match (self.steps.get(index), &self.exit) {
@@ -211,6 +302,7 @@ impl Block {
 }
 
 impl Atom {
+    /// The variable that it is, if any.
     pub fn as_var(self) -> Option<Var> {
         match self {
             Atom::Var(var) => Some(var),
@@ -227,10 +319,10 @@ impl From<Var> for Atom {
 
 /// Defines the shared and the mutable walk over operands from one description.
 macro_rules! operand_walks {
-    ($name:ident, $iter:ident, $($mutable:tt)?) => {
+    ($visibility:vis $name:ident, $iter:ident, $($mutable:tt)?) => {
         impl Call {
             /// Visits the operands, left to right.
-            pub fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
+            $visibility fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
                 if let Callee::Value(atom, _) = &$($mutable)? self.callee {
                     visit(atom);
                 }
@@ -240,7 +332,7 @@ macro_rules! operand_walks {
 
         impl Op {
             /// Visits the operands, left to right.
-            pub fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
+            $visibility fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
                 match self {
                     Op::Copy(atom)
                     | Op::Captured { closure: atom, .. }
@@ -256,7 +348,7 @@ macro_rules! operand_walks {
 
         impl Exit {
             /// Visits the operands, left to right.
-            pub fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
+            $visibility fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
                 match self {
                     Exit::Return(atom) | Exit::Branch { test: atom, .. } => visit(atom),
                     Exit::TailCall(call) => call.$name(visit),
@@ -272,7 +364,7 @@ macro_rules! operand_walks {
 
         impl Block {
             /// Visits the operands of every step, then of the exit.
-            pub fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
+            $visibility fn $name(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Atom)) {
                 for step in self.steps.$iter() {
                     step.op.$name(&mut visit);
                 }
@@ -281,10 +373,11 @@ macro_rules! operand_walks {
         }
     };
 }
-operand_walks!(for_each_atom, iter,);
-operand_walks!(for_each_atom_mut, iter_mut, mut);
+operand_walks!(pub for_each_atom, iter,);
+operand_walks!(pub(crate) for_each_atom_mut, iter_mut, mut);
 
 impl Exit {
+    /// The blocks that it can go to.
     pub fn successors(&self) -> SmallVec<[Label; 2]> {
         match *self {
             Exit::Jump(target, _) => smallvec![target],
@@ -293,7 +386,14 @@ impl Exit {
         }
     }
 
-    pub fn for_each_label_mut(&mut self, mut visit: impl FnMut(&mut Label)) {
+    pub(crate) fn direct_callee(&self) -> Option<CodeId> {
+        match self {
+            Exit::TailCall(Call { callee: Callee::Direct(code), .. }) => Some(*code),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn for_each_label_mut(&mut self, mut visit: impl FnMut(&mut Label)) {
         match self {
             Exit::Jump(target, _) => visit(target),
             Exit::Branch { then, otherwise, .. } => {

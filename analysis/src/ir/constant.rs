@@ -7,34 +7,51 @@ use rustc_hash::FxHashMap;
 
 use super::{ConstantId, Kinds};
 
+/// The width of a fixnum, sign included.
 pub const FIXNUM_BITS: u32 = 61;
+/// The greatest fixnum.
 pub const FIXNUM_MAX: i64 = (1 << (FIXNUM_BITS - 1)) - 1;
+/// The least fixnum.
 pub const FIXNUM_MIN: i64 = -FIXNUM_MAX - 1;
 
 /// A literal. Strings, bytevectors, pairs and vectors have identity and may be written to; pairs
 /// and vectors may form cycles.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Constant {
+    /// From [`FIXNUM_MIN`] to [`FIXNUM_MAX`].
     Fixnum(i64),
     /// The bits of an `f64`, so that `-0.0` and NaNs stay distinct.
     Flonum(u64),
     /// A bignum, ratio or complex number in canonical decimal Scheme notation. No engine computes
     /// with it.
     Number(Kinds, Box<str>),
+    /// Only `false` fails a test.
     Boolean(bool),
+    /// The empty list.
     Null,
+    /// The result of an operation that has no useful one.
     Unspecified,
+    /// The end of a file.
     Eof,
+    /// The content of a variable before its definition runs.
     Unassigned,
+    /// A character.
     Char(char),
+    /// Equal names give the same symbol.
     Symbol(Box<str>),
+    /// Its first content.
     String(Box<str>),
+    /// Its first content.
     Bytevector(Box<[u8]>),
+    /// Its first content.
     Pair(ConstantId, ConstantId),
+    /// Its first content.
     Vector(Box<[ConstantId]>),
 }
 
 impl Constant {
+    /// The flonum `number`.
     pub fn flonum(number: f64) -> Constant {
         Constant::Flonum(number.to_bits())
     }
@@ -57,6 +74,7 @@ impl Constant {
         })
     }
 
+    /// Its one kind.
     pub fn kind(&self) -> Kinds {
         match self {
             Constant::Fixnum(_) => Kinds::FIXNUM,
@@ -77,8 +95,21 @@ impl Constant {
         }
     }
 
+    /// Whether it is an object, which differs from every other of equal content.
     pub fn has_identity(&self) -> bool {
         !(Kinds::IMMEDIATE | Kinds::NUMBER).contains(self.kind())
+    }
+
+    /// Whether it keeps to its variant's limits, and names no other constant.
+    pub(crate) fn is_valid_leaf(&self) -> bool {
+        match self {
+            &Constant::Fixnum(number) => Constant::fixnum(number).is_some(),
+            Constant::Number(kind, _) => {
+                [Kinds::BIGNUM, Kinds::RATIO, Kinds::COMPLEX].contains(kind)
+            }
+            Constant::Pair(..) | Constant::Vector(_) => false,
+            _ => true,
+        }
     }
 }
 
@@ -91,7 +122,7 @@ pub struct Constants {
 
 impl Constants {
     /// The id of `constant`: a new one each time if it has identity.
-    pub fn add(&mut self, constant: Constant) -> ConstantId {
+    pub(crate) fn add(&mut self, constant: Constant) -> ConstantId {
         if constant.has_identity() {
             return self.values.push(constant);
         }
@@ -102,11 +133,12 @@ impl Constants {
     }
 
     /// Fills in a pair or vector that was added before its parts, as a cycle requires.
-    pub fn patch(&mut self, id: ConstantId, constant: Constant) {
+    pub(crate) fn patch(&mut self, id: ConstantId, constant: Constant) {
         assert!(self.values[id].has_identity() && constant.has_identity());
         self.values[id] = constant;
     }
 
+    /// Every literal.
     pub fn all(&self) -> &IndexVec<ConstantId, Constant> {
         &self.values
     }

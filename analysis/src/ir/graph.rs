@@ -1,6 +1,7 @@
 //! The control-flow graph of one code: order, predecessors, dominators and loops.
 //!
-//! Dominators follow Cooper, Harvey and Kennedy, "A Simple, Fast Dominance Algorithm".
+//! Dominators follow Cooper, Harvey and Kennedy, "A Simple, Fast Dominance Algorithm". They are
+//! found here and not by `petgraph`, whose version is quadratic on a long chain of tests.
 
 use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
@@ -14,6 +15,7 @@ const UNREACHED: u32 = u32::MAX;
 pub struct Graph {
     /// Reverse postorder: a block comes before its successors, except along back edges.
     pub order: Vec<Label>,
+    /// The reachable blocks that go to each, once for each way.
     pub predecessors: IndexVec<Label, SmallVec<[Label; 2]>>,
     /// The immediate dominator. The start, and an unreachable block, has the start.
     pub dominator: IndexVec<Label, Label>,
@@ -26,6 +28,7 @@ pub struct Graph {
 
 /// The natural loops of a code, each named by its header.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Loops {
     /// The innermost loop that holds each block. A header is in its own loop.
     pub innermost: IndexVec<Label, Option<Label>>,
@@ -34,6 +37,7 @@ pub struct Loops {
 }
 
 impl Graph {
+    /// The graph of `code`.
     pub fn of(code: &Code) -> Graph {
         let count = code.blocks.len();
         let order = reverse_postorder(code);
@@ -109,6 +113,7 @@ impl Graph {
         a
     }
 
+    /// Whether a path leads there from the start.
     pub fn is_reachable(&self, label: Label) -> bool {
         self.rank[label] != UNREACHED
     }
@@ -124,10 +129,12 @@ impl Graph {
         (start..end).contains(&self.subtree[inner].0)
     }
 
+    /// Whether an edge between two reachable blocks closes a cycle.
     pub fn is_back_edge(&self, from: Label, to: Label) -> bool {
         self.rank[from] >= self.rank[to]
     }
 
+    /// Whether a back edge leads there.
     pub fn is_loop_header(&self, label: Label) -> bool {
         self.predecessors[label].iter().any(|&from| self.is_back_edge(from, label))
     }
@@ -168,13 +175,14 @@ impl Loops {
         std::iter::successors(self.innermost[label], |&header| self.outer[header])
     }
 
+    /// Whether the loop of `header` holds `label`.
     pub fn contains(&self, header: Label, label: Label) -> bool {
         self.around(label).any(|around| around == header)
     }
 }
 
 /// The reachable blocks, each before its successors except along back edges.
-pub fn reverse_postorder(code: &Code) -> Vec<Label> {
+pub(crate) fn reverse_postorder(code: &Code) -> Vec<Label> {
     let mut seen: IndexVec<Label, bool> = index_vec![false; code.blocks.len()];
     let mut order = Vec::with_capacity(code.blocks.len());
     let mut path = vec![(Code::START, code.blocks[Code::START].exit.successors())];

@@ -5,30 +5,50 @@ use std::ops::Index;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use super::{Constant, Kinds, PrimitiveId, RecordId, Type};
+use super::build::Stamp;
+use super::{Constant, Kinds, PrimitiveId, RecordId, Tag, Type};
 
-/// An operation that calls no procedure. It tests its operands against `params`, left to right,
-/// and fails at the first that does not fit.
+/// What the analysis may assume of an operation that calls no procedure. It tests its operands
+/// against `params`, left to right, and fails at the first that does not fit.
+///
+/// An operation that puts values into objects, or takes them out, must have a [`Behaviour`] that
+/// says so, as the constructors here give it. Any other is [`Primitive::opaque`].
+///
+/// ```
+/// use analysis::{Builder, Effect, Kinds, Literal, Primitive};
+///
+/// let mut builder = Builder::new("clock.toy");
+/// let sleep = Primitive::opaque("sleep", &[Kinds::FIXNUM], Kinds::UNSPECIFIED);
+/// let sleep = builder.primitive(sleep.with_effect(Effect::Writes).total());
+/// let seconds = builder.literal(Literal::Integer(3));
+/// let result = builder.operate(sleep, &[seconds]);
+/// builder.return_value(result);
+/// assert!(builder.finish()?.to_string().contains("(params fixnum) (result unspecified) writes"));
+/// # Ok::<(), analysis::Malformed>(())
+/// ```
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Primitive {
     /// Unique within a program.
     pub name: String,
+    /// From [`Primitive::with_tag`]. A primitive that the optimiser declares has none.
+    pub tag: Option<Tag>,
+    /// The type that each operand must have.
     pub params: Vec<Type>,
     /// The type of any further operands, if it takes them.
     pub rest: Option<Type>,
     /// Empty if it never returns.
     pub result: Type,
+    /// What it does besides computing its result.
     pub effect: Effect,
     /// It can fail even on operands of the right types.
     pub is_partial: bool,
+    /// How values flow through it.
     pub behaviour: Behaviour,
-    /// Computes a [`Behaviour::Opaque`] primitive on constants of the right types, or declines.
-    pub fold: Option<Fold>,
+    pub(crate) fold: Option<Fold>,
+    /// That of the record type that it was made for.
+    pub(crate) stamp: Option<Stamp>,
 }
-
-/// The name of the primitive that flow checks use. It takes a truth value and a message, and ends
-/// the program with the message if the value is false.
-pub const ASSERT: &str = "%check-flow";
 
 /// Computes a primitive's result from constant operands, or declines with `None`.
 pub type Fold = fn(&[&Constant]) -> Option<Constant>;
@@ -47,9 +67,11 @@ pub enum Effect {
 
 /// How values flow through a primitive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Behaviour {
     /// Keeps no operand, returns none that holds other values, and writes to no pair, vector or
-    /// record. Any pair or vector in its result is fresh and holds only [`Kinds::DATUM`].
+    /// record. Any pair or vector in its result is fresh and holds only [`Kinds::DATUM`]. A
+    /// procedure, record, continuation or values object in its result comes from unknown code.
     Opaque,
     /// Returns its one operand, once that has passed the check.
     Identity,
@@ -75,19 +97,26 @@ pub enum Behaviour {
     VectorSet,
     /// `(list)`: the list's one element, or else a values object of its elements.
     ListToValues,
+    /// `(truth message)`: ends the program with the message if `truth` is false. No handler runs.
+    Assert,
 }
 
 /// The kinds of object that hold other values in fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Layout {
+    /// Two fields.
     Pair,
+    /// Any number of elements.
     Vector,
     /// That many values, never one.
     Values(u32),
+    /// The fields of that type.
     Record(RecordId),
 }
 
 impl Layout {
+    /// The type of the objects with this layout.
     pub fn ty(self) -> Type {
         match self {
             Layout::Pair => Kinds::PAIR.into(),
@@ -121,7 +150,6 @@ pub enum Arithmetic {
 
 impl Arithmetic {
     /// The kinds of the result, given the kinds of the operands.
-    #[doc(hidden)]
     pub fn result(self, a: Kinds, b: Kinds) -> Kinds {
         let (a, b) = (a & Kinds::NUMBER, b & Kinds::NUMBER);
         let meet = |x: Kinds, y: Kinds| {
@@ -169,7 +197,6 @@ pub enum Comparison {
 
 impl Comparison {
     /// Whether it holds of two numbers in this order.
-    #[doc(hidden)]
     pub fn holds_of(self, order: std::cmp::Ordering) -> bool {
         match self {
             Comparison::Equal => order.is_eq(),
@@ -182,29 +209,10 @@ impl Comparison {
 }
 
 impl Primitive {
-    /// A total, opaque primitive.
-    pub fn opaque(
-        name: impl Into<String>,
-        params: Vec<Type>,
-        result: Type,
-        effect: Effect,
-    ) -> Self {
-        Primitive {
-            name: name.into(),
-            params,
-            rest: None,
-            result,
-            effect,
-            is_partial: false,
-            behaviour: Behaviour::Opaque,
-            fold: None,
-        }
-    }
-
     /// The primitive with `behaviour` and the signature that follows from it. Only
     /// [`Behaviour::Opaque`] and [`Behaviour::Identity`] leave the signature to the caller.
     /// `Make` of a vector or record takes any number of operands; a record needs one per field.
-    pub fn with_behaviour(name: impl Into<String>, behaviour: Behaviour) -> Self {
+    pub fn new(name: impl Into<String>, behaviour: Behaviour) -> Self {
         use Arithmetic::{Add, Divide, Multiply, Subtract};
         use Effect::{Pure, Reads, Writes};
         let any = Type::ANY;
@@ -246,16 +254,24 @@ impl Primitive {
             Behaviour::VectorRef => (vec![vector, fixnum], any, Reads, true),
             Behaviour::VectorSet => (vec![vector, fixnum, any], unspecified, Writes, true),
             Behaviour::ListToValues => (vec![any], any, Reads, true),
+            Behaviour::Assert => (vec![any; 2], unspecified, Writes, false),
         };
         let is_variadic = matches!(behaviour, Behaviour::Make(Layout::Vector | Layout::Record(_)));
         Primitive {
+            name: name.into(),
+            tag: None,
+            params,
             rest: is_variadic.then_some(any),
+            result,
+            effect,
             is_partial,
             behaviour,
-            ..Primitive::opaque(name, params, result, effect)
+            fold: None,
+            stamp: None,
         }
     }
 
+    /// Whether it takes `count` operands.
     pub fn accepts(&self, count: usize) -> bool {
         count == self.params.len() || (self.rest.is_some() && count > self.params.len())
     }
@@ -265,9 +281,21 @@ impl Primitive {
         self.params.get(index).copied().or(self.rest).unwrap_or(Type::NONE)
     }
 
-    /// What error messages call it: its name up to any space. The rest keeps names unique.
+    /// What error messages call it: its name up to the last space. The rest keeps names unique.
     pub fn display_name(&self) -> &str {
         self.name.rsplit_once(' ').map_or(&self.name, |(name, _)| name)
+    }
+
+    /// Whether it hands the program objects of unknown code.
+    pub(crate) fn returns_unknown(&self) -> bool {
+        self.behaviour == Behaviour::Opaque && self.result.overlaps(Kinds::UNKNOWN_OBJECT)
+    }
+
+    /// Whether it can stand wherever the optimiser needs a primitive with its behaviour.
+    fn has_implied_signature(&self) -> bool {
+        let implied = Primitive::new("", self.behaviour);
+        let signature = |it: &Primitive| (it.rest, it.result, it.effect, it.is_partial);
+        self.params == implied.params && signature(self) == signature(&implied)
     }
 }
 
@@ -276,20 +304,77 @@ impl Primitive {
 pub struct Primitives {
     all: IndexVec<PrimitiveId, Primitive>,
     by_name: FxHashMap<String, PrimitiveId>,
+    /// The first with each behaviour and the signature that it implies.
+    by_behaviour: FxHashMap<Behaviour, PrimitiveId>,
 }
 
 impl Primitives {
-    /// The id of the primitive with this one's name, which is added if the name is new.
-    pub fn add(&mut self, primitive: Primitive) -> PrimitiveId {
-        *self.by_name.entry(primitive.name.clone()).or_insert_with(|| self.all.push(primitive))
-    }
-
+    /// The primitive with this name.
     pub fn named(&self, name: &str) -> Option<PrimitiveId> {
         self.by_name.get(name).copied()
     }
 
+    /// Every primitive.
     pub fn all(&self) -> &IndexVec<PrimitiveId, Primitive> {
         &self.all
+    }
+
+    /// The id of the primitive with this one's name, which is added if the name is new.
+    pub(crate) fn add(&mut self, primitive: Primitive) -> PrimitiveId {
+        *self.by_name.entry(primitive.name.clone()).or_insert_with(|| {
+            if primitive.has_implied_signature() {
+                self.by_behaviour.entry(primitive.behaviour).or_insert(self.all.next_idx());
+            }
+            self.all.push(primitive)
+        })
+    }
+
+    pub(crate) fn has(&self, behaviour: Behaviour) -> bool {
+        self.by_behaviour.contains_key(&behaviour)
+    }
+
+    /// A primitive with `behaviour`, for a use in which it cannot fail. It is the program's own if
+    /// there is one, and is declared otherwise.
+    pub(crate) fn behaving(&mut self, behaviour: Behaviour) -> PrimitiveId {
+        match self.by_behaviour.get(&behaviour) {
+            Some(&id) => id,
+            None => self.declare(invented_name(behaviour), behaviour),
+        }
+    }
+
+    /// A primitive with `behaviour` that failures call by the display name of `name`. It never is
+    /// one that a client gave that name for another purpose.
+    pub(crate) fn declare(&mut self, mut name: String, behaviour: Behaviour) -> PrimitiveId {
+        let fits = |it: &Primitive| it.behaviour == behaviour && it.has_implied_signature();
+        while self.named(&name).is_some_and(|id| !fits(&self.all[id])) {
+            name.push('*');
+        }
+        self.add(Primitive::new(name, behaviour))
+    }
+
+    /// Gives a primitive another name, so that a client can have the one it had.
+    pub(crate) fn rename(&mut self, id: PrimitiveId) {
+        let name = &mut self.all[id].name;
+        let old = name.clone();
+        while self.by_name.contains_key(name) {
+            name.push('*');
+        }
+        self.by_name.remove(&old);
+        self.by_name.insert(name.clone(), id);
+    }
+}
+
+fn invented_name(behaviour: Behaviour) -> String {
+    match behaviour {
+        Behaviour::Make(Layout::Pair) => "%cons".to_owned(),
+        Behaviour::Assert => "%check-flow".to_owned(),
+        Behaviour::Is(ty) => {
+            format!("%is {:x}/{}", ty.kinds(), ty.record().map_or(0, |record| record.index() + 1))
+        }
+        _ => format!("%{behaviour:?}")
+            .to_lowercase()
+            .replace(['(', ','], "-")
+            .replace([')', ' '], ""),
     }
 }
 

@@ -83,6 +83,9 @@ impl Kinds {
         .union(Kinds::BYTEVECTOR)
         .union(Kinds::PAIR)
         .union(Kinds::VECTOR);
+    /// The kinds that an opaque primitive cannot make as plain data.
+    pub(crate) const UNKNOWN_OBJECT: Kinds =
+        Kinds::VALUES.union(Kinds::RECORD).union(Kinds::PROCEDURE).union(Kinds::CONTINUATION);
 }
 
 /// A set of kinds, in which records may be limited to one record type.
@@ -94,13 +97,17 @@ pub struct Type {
 }
 
 impl Type {
+    /// Every value.
     pub const ANY: Type = Type::of(Kinds::all());
+    /// No value.
     pub const NONE: Type = Type::of(Kinds::empty());
 
+    /// The values of those kinds, with records of any type.
     pub const fn of(kinds: Kinds) -> Type {
         Type { kinds, record: None }
     }
 
+    /// The records of one type.
     pub const fn of_record(record: RecordId) -> Type {
         Type { kinds: Kinds::RECORD, record: Some(record) }
     }
@@ -109,6 +116,7 @@ impl Type {
         Type { kinds, record: record.filter(|_| kinds.contains(Kinds::RECORD)) }
     }
 
+    /// The kinds that its values have.
     pub fn kinds(self) -> Kinds {
         self.kinds
     }
@@ -118,10 +126,12 @@ impl Type {
         self.record
     }
 
+    /// Whether it has no value.
     pub fn is_empty(self) -> bool {
         self.kinds.is_empty()
     }
 
+    /// Whether each of its values is in `other`.
     pub fn is_within(self, other: impl Into<Type>) -> bool {
         let other = other.into();
         other.kinds.contains(self.kinds)
@@ -130,6 +140,7 @@ impl Type {
                 || other.record == self.record)
     }
 
+    /// Whether some value is in both.
     pub fn overlaps(self, other: impl Into<Type>) -> bool {
         !self.meet(other).is_empty()
     }
@@ -145,6 +156,7 @@ impl Type {
         Type::new(self.kinds | other.kinds, record)
     }
 
+    /// The values that are in both.
     pub fn meet(self, other: impl Into<Type>) -> Type {
         let other = other.into();
         let kinds = self.kinds & other.kinds;

@@ -4,6 +4,8 @@
 //!   site is inlined at itself.
 //! - Lambdas: an entry has one slot per clause, and names codes of that lambda whose parameters fit
 //!   the clause. Only a closed lambda has an entry of its own or is used as an atom.
+//! - Phase: before [`Phase::Flat`], every code fits a clause, and a direct call passes what may be
+//!   a closure of its callee. In [`Phase::Source`] no call is direct.
 //! - Blocks: nothing jumps to the start, a jump passes one argument per parameter, and the target
 //!   of a branch has no parameters and no other predecessor.
 //! - Variables: each is bound at most once, and its binding dominates its uses.
@@ -19,7 +21,7 @@ use super::*;
 type Checked = Result<(), Malformed>;
 
 /// The first rule that `program` breaks, if any.
-pub fn verify(program: &Program) -> Checked {
+pub(crate) fn verify(program: &Program) -> Checked {
     check_constants(&program.constants)?;
     for primitive in program.primitives.all() {
         check_primitive(program, primitive)
@@ -31,7 +33,9 @@ pub fn verify(program: &Program) -> Checked {
         require!(!code.blocks.is_empty(), "a code has no blocks");
     }
     for (id, lambda) in program.lambdas.iter_enumerated() {
-        check_lambda(program, id).map_err(|fault| fault.within(lambda.describe()))?;
+        check_lambda(program, id).map_err(|fault| {
+            fault.within(lambda.describe()).at(&program.files, lambda.position, lambda.tag)
+        })?;
     }
     check_root(program, program.main, 0, "the main lambda")?;
     if let Some(handler) = program.on_failure {
@@ -43,7 +47,47 @@ pub fn verify(program: &Program) -> Checked {
             fault.within(format_args!("code {} of {lambda}", id.index()))
         })?;
     }
+    check_phase(program, program.phase)
+}
+
+/// Whether a program that keeps every other rule keeps those of `phase`.
+pub(super) fn check_phase(program: &Program, phase: Phase) -> Checked {
+    if phase == Phase::Flat {
+        return Ok(());
+    }
+    for (id, code) in program.codes.iter_enumerated() {
+        let arities = &program.lambdas[code.lambda].arities;
+        require!(
+            arities.iter().any(|arity| arity.param_count() == code.params().len()),
+            "code {} fits no clause, which only the flat phase allows",
+            id.index()
+        );
+    }
+    for code in &program.codes {
+        for (call, site) in code.calls() {
+            if let Callee::Direct(callee) = call.callee {
+                at_site(program, site, check_direct_call(program, phase, callee, call.args[0]))?;
+            }
+        }
+    }
     Ok(())
+}
+
+fn check_direct_call(program: &Program, phase: Phase, callee: CodeId, first: Atom) -> Checked {
+    require!(phase != Phase::Source, "a call is direct, which the source phase does not allow");
+    let may_be_closure = match first {
+        Atom::Var(_) => true,
+        Atom::Lambda(lambda) => lambda == program.codes[callee].lambda,
+        Atom::Constant(_) => false,
+    };
+    require!(may_be_closure, "a direct call of code {} passes no closure of it", callee.index());
+    Ok(())
+}
+
+/// Gives a fault the position and the tag of the step at `site`.
+fn at_site(program: &Program, site: SiteId, checked: Checked) -> Checked {
+    let Site { position, tag, .. } = *get(&program.sites, site, "site")?;
+    checked.map_err(|fault| fault.at(&program.files, position, tag))
 }
 
 fn get<'a, I: index_vec::Idx, T>(
@@ -103,7 +147,7 @@ fn check_primitive(program: &Program, primitive: &Primitive) -> Checked {
         }
         _ => {}
     }
-    let implied = Primitive::with_behaviour("", primitive.behaviour);
+    let implied = Primitive::new("", primitive.behaviour);
     let count = primitive.params.len();
     require!(
         implied.accepts(count) && (primitive.rest.is_none() || implied.rest.is_some()),
@@ -170,7 +214,7 @@ fn check_entry(program: &Program, lambda: LambdaId, entry: &Entry) -> Checked {
         let code = get(&program.codes, id, "code")?;
         require!(code.lambda == lambda, "code {} belongs to another lambda", id.index());
         require!(
-            code.params().len() == 1 + arity.required as usize + usize::from(arity.rest),
+            code.params().len() == arity.param_count(),
             "the parameters of code {} do not fit its clause",
             id.index()
         );
@@ -213,21 +257,20 @@ fn check_code(program: &Program, code: &Code) -> Checked {
 }
 
 fn check_block(program: &Program, code: &Code, block: &Block) -> Checked {
-    let mut checked = Ok(());
-    block.for_each_atom(|&atom| {
-        if checked.is_ok() {
-            checked = check_atom(program, code, atom);
-        }
-    });
-    checked?;
-    for &var in block.params.iter().chain(block.steps.iter().map(|step| &step.var)) {
+    for var in block.bound_vars() {
         get(&code.vars, var, "variable")?;
     }
     for step in &block.steps {
-        get(&program.sites, step.site, "site")?;
-        check_op(program, &step.op)?;
+        let mut checked = check_op(program, &step.op);
+        step.op.for_each_atom(|&atom| check_atom(program, code, atom, &mut checked));
+        at_site(program, step.site, checked)?;
     }
-    get(&program.sites, block.exit_site, "site")?;
+    let mut checked = check_exit(program, code, block);
+    block.exit.for_each_atom(|&atom| check_atom(program, code, atom, &mut checked));
+    at_site(program, block.exit_site, checked)
+}
+
+fn check_exit(program: &Program, code: &Code, block: &Block) -> Checked {
     let passed = match &block.exit {
         Exit::TailCall(call) => return check_call(program, call),
         Exit::Jump(_, args) => args.len(),
@@ -245,8 +288,9 @@ fn check_block(program: &Program, code: &Code, block: &Block) -> Checked {
     Ok(())
 }
 
-fn check_atom(program: &Program, code: &Code, atom: Atom) -> Checked {
-    match atom {
+/// Puts what is wrong with `atom` in `checked`.
+fn check_atom(program: &Program, code: &Code, atom: Atom, checked: &mut Checked) {
+    let check = || match atom {
         Atom::Var(var) => get(&code.vars, var, "variable").map(drop),
         Atom::Constant(id) => get(program.constants.all(), id, "constant").map(drop),
         Atom::Lambda(id) => {
@@ -254,6 +298,9 @@ fn check_atom(program: &Program, code: &Code, atom: Atom) -> Checked {
             require!(lambda.capture_count == 0, "{} is not closed", lambda.describe());
             Ok(())
         }
+    };
+    if let Err(fault) = check() {
+        *checked = Err(fault);
     }
 }
 
@@ -342,19 +389,22 @@ fn check_scope(program: &Program, code: &Code, graph: &Graph) -> Checked {
         let block = &code.blocks[label];
         let mut stray = None;
         let mut check = |atom: &Atom, index: usize| {
-            stray = stray.or(atom.as_var().filter(|&var| match bindings[var] {
+            let is_stray = |&var: &Var| match bindings[var] {
                 Some((home, visible_from)) if home == label => index < visible_from,
                 Some((home, _)) => !graph.dominates(home, label),
                 None => true,
-            }));
+            };
+            stray = stray.or(atom.as_var().filter(is_stray).map(|var| (var, index)));
         };
         for (index, step) in block.steps.iter().enumerate() {
             step.op.for_each_atom(|atom| check(atom, index));
         }
         block.exit.for_each_atom(|atom| check(atom, block.steps.len()));
-        if let Some(var) = stray {
+        if let Some((var, index)) = stray {
+            let site = Place { block: label, step: index as u32 }.site(code);
             let (var, block) = (describe(var), label.index());
-            return Err(Malformed::new(format!("block {block} uses {var} where it is not bound")));
+            let fault = Malformed::new(format!("block {block} uses {var} where it is not bound"));
+            return at_site(program, site, Err(fault));
         }
     }
     Ok(())

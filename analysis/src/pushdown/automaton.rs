@@ -17,6 +17,7 @@ pub struct StackAutomaton<S: System> {
 type Arrival<F> = (NodeId, Option<F>);
 
 impl<S: System> StackAutomaton<S> {
+    /// The automaton of `graph`.
     pub fn of(graph: &Graph<S>) -> Self {
         let mut arrivals = index_vec![Vec::new(); graph.size().states];
         for edge in graph.edges() {

@@ -9,10 +9,50 @@
 //! A node of the graph is a control state with the view of its stacks. The paper instead keeps one
 //! growing set of frames per control state, which has to be stepped again whenever the set grows,
 //! and gives a graph that depends on the order of the work. Here the graph is unique, so the work
-//! list ([`explore`]) and the naive fixed point (`naive`) must agree on it.
+//! list ([`explore`]) and the naive fixed point ([`naive`]) must agree on it.
 //!
 //! First-class continuations add one more move: a system can mark its stack, and later replace the
 //! stack by any that carries a given mark.
+//!
+//! This system calls itself while it sees no frame, and so stops at the second level:
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//!
+//! use analysis::pushdown::{Move, StackAutomaton, System, explore};
+//!
+//! struct Once;
+//!
+//! impl System for Once {
+//!     type State = &'static str;
+//!     type Frame = char;
+//!     type Sight = char;
+//!     type Mark = ();
+//!
+//!     fn root(&mut self) -> &'static str {
+//!         "call"
+//!     }
+//!     fn sights(&mut self, frame: char) -> Vec<char> {
+//!         vec![frame]
+//!     }
+//!     fn step(&mut self, state: &&'static str, view: &[char]) -> Vec<Move<Self>> {
+//!         match (*state, view) {
+//!             ("call", []) => vec![Move::Push('f', "call")],
+//!             ("call", _) => vec![Move::Pop],
+//!             _ => vec![],
+//!         }
+//!     }
+//!     fn pop(&mut self, _: &&'static str, _: char, _: &[char]) -> Option<&'static str> {
+//!         Some("done")
+//!     }
+//! }
+//!
+//! let graph = explore(&mut Once, 100, |_| ControlFlow::Continue(())).unwrap();
+//! let states: Vec<_> = graph.nodes().map(|node| *graph.state(node)).collect();
+//! assert_eq!(states, ["call", "call", "done"]);
+//! let inner = graph.nodes().nth(1).unwrap();
+//! assert!(StackAutomaton::of(&graph).accepts(inner, &['f']));
+//! ```
 
 mod automaton;
 mod naive;
@@ -39,7 +79,9 @@ index_types! {
 
 /// An introspective pushdown system. Its methods must be functions of their arguments.
 pub trait System {
+    /// A configuration without its stack.
     type State: Clone + Eq + Hash;
+    /// What the stack holds.
     type Frame: Copy + Eq + Hash;
     /// Something that introspection can see in a frame.
     type Sight: Copy + Ord + Hash;
@@ -49,6 +91,7 @@ pub trait System {
     /// The state that starts with the empty stack.
     fn root(&mut self) -> Self::State;
 
+    /// What introspection can see in `frame`.
     fn sights(&mut self, frame: Self::Frame) -> Vec<Self::Sight>;
 
     /// The moves from `state` on any stack whose sights are `view`, which is sorted.
@@ -64,10 +107,13 @@ pub trait System {
 }
 
 /// One choice of a [`System`].
+#[non_exhaustive]
 pub enum Move<S: System + ?Sized> {
     /// Goes to the state and leaves the stack alone.
     Stay(S::State),
+    /// Pushes the frame and goes to the state.
     Push(S::Frame, S::State),
+    /// Pops the top frame, and goes where [`System::pop`] says.
     Pop,
     /// Saves the stack. This is no transition by itself.
     Mark(S::Mark),
@@ -77,27 +123,38 @@ pub enum Move<S: System + ?Sized> {
 
 /// What an edge does to the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Action<F> {
+    /// Nothing.
     Stay,
+    /// Pushes the frame.
     Push(F),
+    /// Pops the frame.
     Pop(F),
+    /// Replaces the stack by a marked one.
     Resume,
     /// An ε-summary, and no transition: some path between the two nodes restores the stack. It
     /// leads from a push to the matching pop, or from a mark to its resumption.
     Summary,
 }
 
+/// A transition or a summary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Edge<F> {
+    /// Where it starts.
     pub from: NodeId,
+    /// What it does to the stack.
     pub action: Action<F>,
+    /// Where it ends.
     pub to: NodeId,
 }
 
 /// How large a graph is. Summaries do not count as edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Size {
+    /// The nodes.
     pub states: usize,
+    /// The transitions.
     pub edges: usize,
 }
 
@@ -112,6 +169,7 @@ pub struct Graph<S: System> {
 }
 
 impl<S: System> Graph<S> {
+    /// The root state with the empty stack.
     pub const ROOT: NodeId = NodeId::from_raw_unchecked(0);
 
     fn rooted(system: &mut S) -> Self {
@@ -126,18 +184,22 @@ impl<S: System> Graph<S> {
         graph
     }
 
+    /// How many nodes and transitions it has.
     pub fn size(&self) -> Size {
         Size { states: self.nodes.count(), edges: self.edges.len() - self.summary_count }
     }
 
+    /// In order of discovery.
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> + use<S> {
         (0..self.nodes.count()).map(NodeId::new)
     }
 
+    /// In order of discovery, summaries included.
     pub fn edges(&self) -> impl Iterator<Item = Edge<S::Frame>> {
         self.edges.iter().copied()
     }
 
+    /// The control state of a node.
     pub fn state(&self, node: NodeId) -> &S::State {
         &self.nodes[node].0
     }

@@ -4,6 +4,8 @@
 //! and each entry the pushes that lead to it. Together they are the node's possible top frames, so
 //! a new push or a new ε-edge goes straight to the pops that it affects.
 
+use std::ops::ControlFlow;
+
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,11 +15,12 @@ use super::{Action, Graph, Move, NodeId, Size, System, ViewId};
 const WORK_PER_STATE: usize = 64;
 const STATES_PER_REPORT: usize = 1024;
 
-/// The graph of `system`, or as an error the part that was found before it passed `budget` states.
+/// The graph of `system`, or as an error the size that it had when it passed `budget` states.
+/// `progress` hears of the size every thousand states or so, and can stop the search there too.
 pub fn explore<S: System>(
     system: &mut S,
     budget: usize,
-    progress: &mut dyn FnMut(Size),
+    mut progress: impl FnMut(Size) -> ControlFlow<()>,
 ) -> Result<Graph<S>, Size> {
     let mut explorer = Explorer {
         graph: Graph::rooted(system),
@@ -40,8 +43,8 @@ pub fn explore<S: System>(
         } else if stepped < size.states {
             explorer.step(NodeId::new(stepped));
             stepped += 1;
-            if stepped % STATES_PER_REPORT == 0 {
-                progress(size);
+            if stepped % STATES_PER_REPORT == 0 && progress(size).is_break() {
+                return Err(size);
             }
         } else {
             return Ok(explorer.graph);

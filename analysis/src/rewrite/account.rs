@@ -2,22 +2,21 @@
 //!
 //! Both are linear in the program that the optimiser was given. A rewrite asks before it walks or
 //! copies code, and leaves the code as it is if it is refused. So the optimiser ends on every
-//! program, however often one rewrite makes the occasion for another.
+//! program, however often one rewrite makes the occasion for another. Once the run is cancelled,
+//! everything is refused.
 //!
 //! The unit is [`Code::bulk`]. Ordinary programs use a small part of the account, and are held by
 //! the limits of each pass instead.
 
+use crate::Options;
+use crate::api::Monitor;
 use crate::ir::{Code, Program};
 
-/// The program may grow to this many times its bulk, and by this much more.
-const GROWTH_FACTOR: usize = 4;
-const LEAST_ROOM: usize = 64_000;
-/// How many times the largest program that is allowed can be walked.
-const WALKS: usize = 250;
 /// About how many times as bulky a program is with the steps that test its facts.
 const PROBED_FACTOR: usize = 4;
 
-pub(super) struct Account {
+pub(super) struct Account<'a> {
+    pub monitor: Monitor<'a>,
     work: usize,
     /// The work that is kept for the passes still to come, and not spent on a second try.
     reserve: usize,
@@ -26,13 +25,13 @@ pub(super) struct Account {
     room: usize,
 }
 
-impl Account {
-    pub fn of(program: &Program, check_flow: bool) -> Account {
-        let bulk = program.bulk();
-        let scale = if check_flow { PROBED_FACTOR } else { 1 };
-        let largest = (bulk * GROWTH_FACTOR + LEAST_ROOM) * scale;
-        let work = largest * WALKS;
-        Account { work, reserve: work / 2, largest, room: largest - bulk }
+impl<'a> Account<'a> {
+    pub fn of(program: &Program, options: &Options, monitor: Monitor<'a>) -> Self {
+        let (bulk, tuning) = (program.bulk(), &options.tuning);
+        let scale = if options.checks_facts { PROBED_FACTOR } else { 1 };
+        let largest = (bulk * tuning.account_growth + tuning.account_room) * scale;
+        let work = largest * tuning.account_walks;
+        Account { monitor, work, reserve: work / 2, largest, room: largest - bulk }
     }
 
     /// Pays for `walks` walks of the whole program, and measures the room that is left.
@@ -71,7 +70,8 @@ impl Account {
     }
 
     fn spend(&mut self, work: usize) -> bool {
-        let left = self.work.checked_sub(work);
+        self.monitor.count_work(work);
+        let left = self.work.checked_sub(work).filter(|_| !self.monitor.is_cancelled());
         self.work = left.unwrap_or(self.work);
         left.is_some()
     }

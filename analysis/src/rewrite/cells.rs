@@ -5,10 +5,11 @@
 //! A record therefore stays in the heap if it is live across a call that may capture one.
 
 use index_vec::{IndexVec, index_vec};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::account::Account;
 use super::lexical::Lexical;
+use crate::Tuning;
 use crate::ir::*;
 
 /// Returns whether anything changed.
@@ -16,21 +17,26 @@ pub(super) fn promote(
     code: &mut Code,
     program: &mut Program,
     lexical: &Lexical,
+    tuning: &Tuning,
     account: &mut Account,
 ) -> bool {
     let mut records = candidates(code, program);
+    records.truncate(tuning.cell_candidates);
     if records.is_empty() {
         return false;
     }
     let graph = Graph::of(code);
-    let mut live_in: IndexVec<Label, Vec<Var>> = index_vec![Vec::new(); code.blocks.len()];
-    records.retain(|&record| {
-        // Each of those blocks may get a parameter for each field.
-        let blocks = live_blocks(code, &graph, record, lexical)
-            .filter(|blocks| account.grow(blocks.len() * width(code, record)));
-        blocks.iter().flatten().for_each(|&label| live_in[label].push(record));
-        blocks.is_some()
+    let liveness = Liveness::of_some(code, &graph, |var| records.binary_search(&var).is_ok());
+    let exposed = live_across_capture(code, &graph, &liveness, lexical);
+    let mut live_in = liveness.live_in;
+    records.retain(|record| {
+        // Each block that it is live into may get a parameter for each field.
+        let blocks = live_in.iter().filter(|live| live.contains(record)).count();
+        !exposed.contains(record) && account.grow(blocks * width(code, *record))
     });
+    for live in &mut live_in {
+        live.retain(|record| records.contains(record));
+    }
     let unspecified = Atom::Constant(program.constants.add(Constant::Unspecified));
     let mut at_exit: IndexVec<Label, FxHashMap<Var, Atoms>> =
         index_vec![FxHashMap::default(); code.blocks.len()];
@@ -86,8 +92,6 @@ fn width(code: &Code, record: Var) -> usize {
 
 /// The records that this code makes, and uses only by reading and writing their own fields.
 fn candidates(code: &Code, program: &Program) -> Vec<Var> {
-    /// Each one costs a walk of the code.
-    const LIMIT: usize = 32;
     let behaviour = |op: &Op| {
         if let Op::Primitive(id, _) = op { Some(program.primitives[*id].behaviour) } else { None }
     };
@@ -114,40 +118,36 @@ fn candidates(code: &Code, program: &Program) -> Vec<Var> {
         }
         block.exit.for_each_atom(|atom| used_as(atom, None));
     }
-    layouts
-        .iter_enumerated()
-        .filter(|(_, layout)| layout.is_some())
-        .map(|(var, _)| var)
-        .take(LIMIT)
-        .collect()
+    layouts.iter_enumerated().filter(|(_, layout)| layout.is_some()).map(|(var, _)| var).collect()
 }
 
-/// The blocks that `record` is live into, or `None` if a continuation could see it.
-fn live_blocks(code: &Code, graph: &Graph, record: Var, lexical: &Lexical) -> Option<Vec<Label>> {
-    let uses = |step: &Step| matches!(&step.op, Op::Primitive(_, args) if args.first() == Some(&record.into()));
+/// The variables of `liveness` that are live across a call which may capture a continuation.
+fn live_across_capture(
+    code: &Code,
+    graph: &Graph,
+    liveness: &Liveness,
+    lexical: &Lexical,
+) -> FxHashSet<Var> {
     let may_capture = |step: &Step| match &step.op {
         Op::Call(Call { callee: Callee::Direct(callee), .. }) => lexical.may_capture[*callee],
         Op::Call(_) => lexical.captures_anywhere,
         _ => false,
     };
-    // Each block with the number of its steps at whose end the record is live.
-    let mut pending: Vec<(Label, usize)> = graph
-        .order
-        .iter()
-        .filter_map(|&label| Some((label, code.blocks[label].steps.iter().rposition(uses)?)))
-        .collect();
-    let mut is_live_in: IndexVec<Label, bool> = index_vec![false; code.blocks.len()];
-    while let Some((label, end)) = pending.pop() {
-        let steps = &code.blocks[label].steps[..end];
-        let made_at = steps.iter().position(|step| step.var == record);
-        if steps[made_at.unwrap_or(0)..].iter().any(may_capture) {
-            return None;
+    let is_followed = |var: &Var| !liveness.used_in[*var].is_empty();
+    let mut exposed = FxHashSet::default();
+    for &label in &graph.order {
+        let block = &code.blocks[label];
+        if !block.steps.iter().any(may_capture) {
+            continue;
         }
-        if made_at.is_none() && !std::mem::replace(&mut is_live_in[label], true) {
-            pending.extend(
-                graph.predecessors[label].iter().map(|&from| (from, code.blocks[from].steps.len())),
-            );
+        let mut live = liveness.live_in[label].clone();
+        for (step, deaths) in block.steps.iter().zip(liveness.deaths(block)) {
+            live.retain(|var| !deaths.contains(var));
+            if may_capture(step) {
+                exposed.extend(&live);
+            }
+            live.extend(Some(step.var).filter(is_followed));
         }
     }
-    Some(code.blocks.indices().filter(|&label| is_live_in[label]).collect())
+    exposed
 }

@@ -2,6 +2,7 @@
 
 use smallvec::smallvec;
 
+use crate::Options;
 use crate::ir::*;
 
 impl Code {
@@ -42,22 +43,6 @@ impl Code {
         self.steps().any(|step| step.op == Op::Continuation)
     }
 
-    /// The direct calls, and whether each is a tail call.
-    pub(crate) fn direct_calls(&self) -> impl Iterator<Item = (CodeId, bool)> {
-        self.blocks.iter().flat_map(|block| {
-            let inner =
-                block.steps.iter().filter_map(|step| Some((step.op.direct_callee()?, false)));
-            inner.chain(block.exit.direct_callee().map(|callee| (callee, true)))
-        })
-    }
-
-    pub(crate) fn closures(&self) -> impl Iterator<Item = &Closure> {
-        self.steps().filter_map(|step| match &step.op {
-            Op::Closure(closure) => Some(closure),
-            _ => None,
-        })
-    }
-
     pub(super) fn for_each_call_mut(&mut self, mut visit: impl FnMut(&mut Call)) {
         for block in &mut self.blocks {
             for step in &mut block.steps {
@@ -76,40 +61,15 @@ impl Code {
     }
 }
 
-impl Op {
-    pub(super) fn direct_callee(&self) -> Option<CodeId> {
-        match self {
-            Op::Call(Call { callee: Callee::Direct(code), .. }) => Some(*code),
-            _ => None,
-        }
-    }
-}
-
-impl Exit {
-    pub(super) fn direct_callee(&self) -> Option<CodeId> {
-        match self {
-            Exit::TailCall(Call { callee: Callee::Direct(code), .. }) => Some(*code),
-            _ => None,
-        }
-    }
-}
-
-impl Primitives {
-    /// A primitive with `behaviour`, for a use in which it cannot fail.
-    pub(super) fn internal(&mut self, behaviour: Behaviour) -> PrimitiveId {
-        let name = match behaviour {
-            Behaviour::Make(Layout::Pair) => "%cons".to_owned(),
-            Behaviour::Is(ty) => format!(
-                "%is {:x}/{}",
-                ty.kinds(),
-                ty.record().map_or(0, |record| record.index() + 1)
-            ),
-            _ => format!("%{behaviour:?}")
-                .to_lowercase()
-                .replace(['(', ','], "-")
-                .replace([')', ' '], ""),
-        };
-        self.named(&name).unwrap_or_else(|| self.add(Primitive::with_behaviour(name, behaviour)))
+impl Options {
+    /// Whether [`direct_arguments`] may make the pairs that it needs for `count` arguments.
+    pub(super) fn can_call_directly(
+        &self,
+        primitives: &Primitives,
+        arity: Arity,
+        count: usize,
+    ) -> bool {
+        count == arity.required as usize || self.can_emit(primitives, Behaviour::Make(Layout::Pair))
     }
 }
 
@@ -138,15 +98,4 @@ pub(super) fn take_code(program: &mut Program, id: CodeId) -> Code {
         probing_steps: 0,
     };
     std::mem::replace(&mut program.codes[id], hollow)
-}
-
-/// Whether a closure's entry names the code, which fixes its parameters and its result.
-pub(super) fn entered_codes(program: &Program) -> index_vec::IndexVec<CodeId, bool> {
-    let mut is_entered = index_vec::index_vec![false; program.codes.len()];
-    let made = program.codes.iter().flat_map(Code::closures).map(|closure| &closure.entry);
-    made.chain(program.lambdas.iter().map(|lambda| &lambda.entry))
-        .flatten()
-        .flatten()
-        .for_each(|&code| is_entered[code] = true);
-    is_entered
 }

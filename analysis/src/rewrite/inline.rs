@@ -10,28 +10,12 @@ use indexmap::IndexMap;
 
 use super::account::Account;
 use super::clean::clean;
-use super::edit::{entered_codes, take_code};
+use super::edit::take_code;
 use super::lexical::{Lexical, tighten};
-use super::{cells, splice, thread};
+use super::{Session, cells, splice, thread};
 use crate::ir::*;
+use crate::{Options, Tuning};
 
-/// A code of this size is no bigger than a call of it, if it makes at most one call itself.
-const TINY: usize = 5;
-const SMALL: usize = 16;
-/// The limit in a loop or a recursive code.
-const SMALL_WHEN_HOT: usize = 32;
-/// A code with one call moves there up to this size. A larger one must have more to gain than a
-/// call, or each link of a long chain would copy all the rest.
-const MODEST: usize = 100;
-/// No code grows past this: register allocation is not linear.
-const LARGEST: usize = 1200;
-/// How much one sweep may copy into a code, beyond its own size.
-const GROWTH: usize = 80;
-/// How many times one sweep looks for newly direct calls in a code.
-const ROUNDS: usize = 6;
-const LARGEST_GROUP: usize = 48;
-/// Each copy of a step has a site for every frame that it stands in, so frames nest only so deep.
-const DEEPEST_FRAME: usize = 64;
 /// About how many times a sweep walks the program before it inlines anything.
 const WALKS: usize = 4;
 
@@ -42,33 +26,36 @@ pub(super) enum Effort {
     Inline,
 }
 
+pub(super) fn sweep_if_affordable(
+    program: &mut Program,
+    effort: Effort,
+    session: &mut Session,
+) -> bool {
+    session.account.start_pass(program, WALKS) && sweep(program, effort, session)
+}
+
 /// Returns whether anything was inlined or dropped.
-pub(super) fn sweep(program: &mut Program, effort: Effort, account: &mut Account) -> bool {
-    if !account.start_pass(program, WALKS) {
-        return false;
-    }
+pub(super) fn sweep(program: &mut Program, effort: Effort, session: &mut Session) -> bool {
     let before = program.size();
     let lexical = tighten(program);
     let mut inliner = Inliner {
         uses: Uses::count(program),
         program,
         lexical: &lexical,
-        account,
+        options: session.options,
+        tuning: &session.options.tuning,
+        account: &mut session.account,
         has_inlined: false,
     };
     // Loops are found everywhere first, before copying gives their codes other callers.
     if effort != Effort::Clean {
-        inliner
-            .program
-            .codes
-            .indices()
-            .for_each(|id| inliner.edit(id, |this, code| _ = this.absorb_loops(id, code)));
+        for id in inliner.program.codes.indices() {
+            inliner.edit(id, |this, code| _ = this.absorb_loops(id, code));
+        }
     }
-    inliner
-        .program
-        .codes
-        .indices()
-        .for_each(|id| inliner.edit(id, |this, code| this.simplify(id, code, effort)));
+    for id in inliner.program.codes.indices() {
+        inliner.edit(id, |this, code| this.simplify(id, code, effort));
+    }
     inliner.has_inlined || program.size() < before - before / 100
 }
 
@@ -87,7 +74,7 @@ impl Uses {
         let mut uses = Uses {
             calls: index_vec![0; count],
             non_tail_calls: index_vec![0; count],
-            has_entry: entered_codes(program),
+            has_entry: program.entered_codes(),
             is_gone: index_vec![false; count],
         };
         program.codes.iter().for_each(|code| uses.add(code, 1));
@@ -103,16 +90,18 @@ impl Uses {
     }
 }
 
-struct Inliner<'a> {
+struct Inliner<'a, 'observer> {
     program: &'a mut Program,
     lexical: &'a Lexical,
-    account: &'a mut Account,
+    options: &'a Options,
+    tuning: &'a Tuning,
+    account: &'a mut Account<'observer>,
     /// Without the calls of the code that is being edited.
     uses: Uses,
     has_inlined: bool,
 }
 
-impl Inliner<'_> {
+impl Inliner<'_, '_> {
     fn edit(&mut self, id: CodeId, edit: impl FnOnce(&mut Self, &mut Code)) {
         if !self.uses.is_gone[id] {
             let mut code = take_code(self.program, id);
@@ -124,23 +113,23 @@ impl Inliner<'_> {
     }
 
     fn simplify(&mut self, id: CodeId, code: &mut Code, effort: Effort) {
-        clean(code, self.program, self.lexical);
+        clean(code, self.program, self.lexical, self.options);
         if effort != Effort::Inline {
             return;
         }
-        let mut budget = code.size() + GROWTH;
-        for _ in 0..ROUNDS {
+        let mut budget = code.size() + self.tuning.inline_growth;
+        for _ in 0..self.tuning.inline_rounds {
             if !self.account.walk(code) {
                 break;
             }
             let has_changed = self.absorb_loops(id, code)
                 || self.inline_calls(id, code, &mut budget)
                 || thread::thread(code, self.program, self.account)
-                || cells::promote(code, self.program, self.lexical, self.account);
+                || cells::promote(code, self.program, self.lexical, self.tuning, self.account);
             if !has_changed {
                 break;
             }
-            clean(code, self.program, self.lexical);
+            clean(code, self.program, self.lexical, self.options);
         }
     }
 
@@ -172,7 +161,9 @@ impl Inliner<'_> {
                 .map(|&(callee, _)| (callee, 0)),
         );
         let mut next = 0;
-        while let Some((&member, _)) = members.get_index(next).filter(|_| next < LARGEST_GROUP) {
+        while let Some((&member, _)) =
+            members.get_index(next).filter(|_| next < self.tuning.loop_group)
+        {
             for (callee, _) in self.program.codes[member]
                 .direct_calls()
                 .filter(|&(callee, is_tail)| is_tail && is_candidate(callee))
@@ -199,7 +190,7 @@ impl Inliner<'_> {
         let mut group = self.group(id, code);
         if code.size()
             + group.iter().map(|&member| self.program.codes[member].size()).sum::<usize>()
-            > LARGEST
+            > self.tuning.inline_largest
         {
             group.clear();
         }
@@ -222,6 +213,29 @@ impl Inliner<'_> {
         has_changed
     }
 
+    /// The size up to which a callee is copied into `block`.
+    fn size_limit(&self, code: &Code, block: &Block, is_hot: bool) -> usize {
+        match self.program.lambdas[code.lambda].role {
+            _ if block.exit == Exit::Unreachable => 0,
+            _ if is_hot => self.tuning.inline_small_when_hot,
+            Role::TopLevel => self.tuning.inline_tiny,
+            _ => self.tuning.inline_small,
+        }
+    }
+
+    /// Whether a copy is no bigger than a call. Copying two calls doubles the calls to copy.
+    fn is_free(&self, callee: &Code) -> bool {
+        callee.size() <= self.tuning.inline_tiny && callee.calls().nth(1).is_none()
+    }
+
+    fn may_be_copied(&self, id: CodeId) -> bool {
+        let callee = &self.program.codes[id];
+        // Tests of facts have no size, so a code of little else could double them at each copy.
+        callee.probing_steps <= self.tuning.inline_checks * (callee.size() + 4)
+            && callee.direct_calls().all(|(next, _)| next != id)
+            && self.program.lambdas[callee.lambda].role != Role::TopLevel
+    }
+
     fn inline_calls(&mut self, id: CodeId, code: &mut Code, budget: &mut usize) -> bool {
         let mut own_calls: rustc_hash::FxHashMap<CodeId, usize> = Default::default();
         code.direct_calls().for_each(|(callee, _)| *own_calls.entry(callee).or_default() += 1);
@@ -229,19 +243,12 @@ impl Inliner<'_> {
             return false;
         }
         let loops = Graph::of(code).loops();
-        let is_top_level = self.program.lambdas[code.lambda].role == Role::TopLevel;
         let makes_closures = code.closures().next().is_some();
         let (mut size, mut has_changed) = (code.size(), false);
         for label in code.blocks.indices() {
             let block = &code.blocks[label];
-            let limit = match () {
-                _ if block.exit == Exit::Unreachable => 0,
-                _ if loops.innermost[label].is_some() || own_calls.contains_key(&id) => {
-                    SMALL_WHEN_HOT
-                }
-                _ if is_top_level => TINY,
-                _ => SMALL,
-            };
+            let is_in_loop = loops.innermost[label].is_some();
+            let limit = self.size_limit(code, block, is_in_loop || own_calls.contains_key(&id));
             let steps = block.steps.iter().map(|step| step.op.direct_callee());
             let calls: Vec<(usize, CodeId)> = steps
                 .chain([block.exit.direct_callee()])
@@ -255,26 +262,25 @@ impl Inliner<'_> {
                 let is_only_call = self.is_movable(callee_id)
                     && self.uses.calls[callee_id] == 0
                     && own_calls[&callee_id] == 1;
+                let has_room = size + callee_size <= self.tuning.inline_largest;
                 let is_wanted = if is_only_call {
+                    // Without more to gain, each link of a long chain would copy all the rest.
                     let gains =
-                        callee_size <= MODEST || loops.innermost[label].is_some() || makes_closures;
-                    gains
-                        && size + callee_size <= LARGEST
-                        && (limit > 0 || self.lexical.may_return[callee_id])
+                        callee_size <= self.tuning.inline_modest || is_in_loop || makes_closures;
+                    gains && has_room && (limit > 0 || self.lexical.may_return[callee_id])
                 } else {
-                    // Copying a code of two calls doubles the calls to copy, so it is never free.
-                    let is_free = callee_size <= TINY && callee.calls().nth(1).is_none();
-                    let fits = is_free || (callee_size <= *budget && size + callee_size <= LARGEST);
-                    callee_size <= limit
-                        && fits
-                        && callee.direct_calls().all(|(next, _)| next != callee_id)
-                        && self.program.lambdas[callee.lambda].role != Role::TopLevel
+                    let fits = self.is_free(callee) || (callee_size <= *budget && has_room);
+                    callee_size <= limit && fits && self.may_be_copied(callee_id)
                 };
                 // A captured continuation is that of the activation, which only a tail call shares.
                 if !is_wanted || (index != tail && callee.has_continuation()) {
                     continue;
                 }
-                let is_deep = splice::nests_frames(callee, &self.program.sites, DEEPEST_FRAME);
+                let is_deep = splice::nests_frames(
+                    callee,
+                    &self.program.sites,
+                    self.tuning.inline_deepest_frame,
+                );
                 if is_deep || !(is_only_call || self.account.grow(callee.bulk())) {
                     continue;
                 }

@@ -5,10 +5,10 @@
 //! are never followed through arguments, results or data; that is the analysis's work.
 
 use index_vec::{IndexVec, index_vec};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::prune::prune;
-use crate::cycles::spread_to_callers;
+use crate::call_graph::spread_to_callers;
 use crate::ir::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +38,23 @@ impl Known {
     }
 }
 
+/// A place that scope follows values into.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Slot {
+    Capture(LambdaId, u32),
+    Global(GlobalId),
+}
+
+impl Slot {
+    fn of(end: End) -> Option<Slot> {
+        match end {
+            End::Capture(_, lambda, index) => Some(Slot::Capture(lambda, index)),
+            End::Global(global) => Some(Slot::Global(global)),
+            _ => None,
+        }
+    }
+}
+
 /// Facts about the whole program that stay true while its codes are simplified.
 pub(super) struct Lexical {
     pub captures: IndexVec<LambdaId, Vec<Known>>,
@@ -48,16 +65,14 @@ pub(super) struct Lexical {
     /// Whether a call of the code may capture a continuation, and so return more than once.
     pub may_capture: IndexVec<CodeId, bool>,
     pub captures_anywhere: bool,
-    /// Whether each code's first parameter is still a closure of its lambda.
-    pub has_closure_params: bool,
     written: FxHashSet<(Layout, u32)>,
     is_open: bool,
 }
 
 impl Lexical {
-    pub fn of(program: &Program, has_closure_params: bool) -> Lexical {
+    pub fn of(program: &Program) -> Lexical {
         let is_private = |global: &Global| global.linkage == Linkage::Private;
-        let is_open = !program.globals.iter().all(is_private);
+        let is_open = program.is_open();
         let captures_anywhere = is_open || program.codes.iter().any(Code::has_continuation);
         let is_unknown = |(call, _): (&Call, _)| matches!(call.callee, Callee::Value(..));
         let returns = |block: &Block| {
@@ -85,7 +100,6 @@ impl Lexical {
                 captures_anywhere && (code.has_continuation() || code.calls().any(is_unknown))
             }),
             captures_anywhere,
-            has_closure_params,
             written: FxHashSet::default(),
             is_open,
         };
@@ -108,9 +122,9 @@ impl Lexical {
     }
 
     /// What is known of each variable of a code.
-    pub fn of_vars(&self, code: &Code) -> IndexVec<Var, Known> {
+    pub fn of_vars(&self, program: &Program, code: &Code) -> IndexVec<Var, Known> {
         let mut known = index_vec![Known::Anything; code.vars.len()];
-        if self.has_closure_params {
+        if program.phase != Phase::Flat {
             known[code.params()[0]] = Known::ClosureOf(code.lambda);
         }
         for step in code.steps() {
@@ -124,49 +138,39 @@ impl Lexical {
         known
     }
 
+    fn known_in(&mut self, slot: Slot) -> &mut Known {
+        match slot {
+            Slot::Capture(lambda, index) => &mut self.captures[lambda][index as usize],
+            Slot::Global(global) => &mut self.globals[global],
+        }
+    }
+
+    /// Finds what is stored in each slot, directly or from another slot.
     fn follow_captures(&mut self, program: &Program) {
-        /// A capture, or with no lambda a global.
-        type Slot = (Option<LambdaId>, usize);
-        let mut copies: rustc_hash::FxHashMap<Slot, Vec<Slot>> = Default::default();
         let mut pending: Vec<(Slot, Known)> = Vec::new();
-        pending.extend(
-            self.globals.iter().enumerate().map(|(global, &known)| ((None, global), known)),
-        );
-        self.globals.iter_mut().for_each(|known| *known = Known::Nothing);
-        for code in &program.codes {
-            let known = self.of_vars(code);
+        for (global, known) in self.globals.iter_mut_enumerated() {
+            pending.push((Slot::Global(global), std::mem::replace(known, Known::Nothing)));
+        }
+        let mut copies: FxHashMap<Slot, Vec<Slot>> = FxHashMap::default();
+        for (id, code) in program.codes.iter_enumerated() {
+            let known = self.of_vars(program, code);
             let mut sources: IndexVec<Var, Option<Slot>> = index_vec![None; code.vars.len()];
-            for step in code.steps() {
-                sources[step.var] = match step.op {
-                    Op::Captured { lambda, index, .. } => Some((Some(lambda), index as usize)),
-                    Op::Global(global) => Some((None, global.index())),
-                    _ => None,
-                };
-            }
-            let mut store = |slot: Slot, atom: Atom| match atom {
-                Atom::Var(var) => match sources[var] {
-                    Some(source) => copies.entry(source).or_default().push(slot),
-                    None => pending.push((slot, known[var])),
-                },
-                _ => pending.push((slot, Known::Atom(atom))),
-            };
-            for step in code.steps() {
-                match &step.op {
-                    Op::Closure(closure) => closure
-                        .captures
-                        .iter()
-                        .enumerate()
-                        .for_each(|(index, &atom)| store((Some(closure.lambda), index), atom)),
-                    Op::SetGlobal(global, atom) => store((None, global.index()), *atom),
-                    _ => {}
+            let mut stores = Vec::new();
+            program.for_each_flow(id, |from, to| match (from, to) {
+                (End::Atom(atom), _) => stores.extend(Slot::of(to).map(|slot| (slot, atom))),
+                (_, End::Atom(Atom::Var(var))) => sources[var] = Slot::of(from),
+                _ => {}
+            });
+            for (slot, atom) in stores {
+                match atom.as_var().map(|var| (sources[var], known[var])) {
+                    Some((Some(source), _)) => copies.entry(source).or_default().push(slot),
+                    Some((None, known)) => pending.push((slot, known)),
+                    None => pending.push((slot, Known::Atom(atom))),
                 }
             }
         }
         while let Some((slot, stored)) = pending.pop() {
-            let known = match slot {
-                (Some(lambda), index) => &mut self.captures[lambda][index],
-                (None, global) => &mut self.globals[global],
-            };
+            let known = self.known_in(slot);
             if known.absorb(stored) {
                 pending.extend(copies.get(&slot).into_iter().flatten().map(|&copy| (copy, *known)));
             }
@@ -176,44 +180,35 @@ impl Lexical {
     /// The lambdas whose closures go anywhere that scope does not follow, or are compared.
     fn escaping(&self, program: &Program) -> IndexVec<LambdaId, bool> {
         let mut escapes = index_vec![false; program.lambdas.len()];
-        program.on_failure.into_iter().chain([program.main]).for_each(|root| escapes[root] = true);
-        for code in &program.codes {
-            let known = self.of_vars(code);
-            // `kept` is what is known of the place where the atom goes.
-            let mut flow = |atom: &Atom, kept: Known| {
-                let lambda = atom.as_var().map_or(Known::Atom(*atom), |var| known[var]).lambda();
-                if let Some(lambda) = lambda.filter(|&lambda| kept.lambda() != Some(lambda)) {
-                    escapes[lambda] = true;
+        for root in program.on_failure.into_iter().chain([program.main]) {
+            escapes[root] = true;
+        }
+        for (id, code) in program.codes.iter_enumerated() {
+            let known = self.of_vars(program, code);
+            program.for_each_flow(id, |from, to| {
+                let End::Atom(atom) = from else { return };
+                let value = atom.as_var().map_or(Known::Atom(atom), |var| known[var]);
+                if let Some(lambda) = value.lambda() {
+                    escapes[lambda] |= self.lambda_in(program, to) != Some(lambda);
                 }
-            };
-            for (call, _) in code.calls() {
-                let mut kept = match call.callee {
-                    Callee::Direct(callee) => Known::ClosureOf(program.codes[callee].lambda),
-                    Callee::Value(..) => Known::Anything,
-                };
-                call.for_each_atom(|atom| {
-                    flow(atom, std::mem::replace(&mut kept, Known::Anything))
-                });
-            }
-            for block in &code.blocks {
-                for step in &block.steps {
-                    match &step.op {
-                        Op::Closure(closure) => closure
-                            .captures
-                            .iter()
-                            .zip(&self.captures[closure.lambda])
-                            .for_each(|(atom, &kept)| flow(atom, kept)),
-                        Op::SetGlobal(global, atom) => flow(atom, self.globals[*global]),
-                        Op::Captured { .. } | Op::Call(_) => {}
-                        op => op.for_each_atom(|atom| flow(atom, Known::Anything)),
-                    }
-                }
-                if !matches!(block.exit, Exit::TailCall(_)) {
-                    block.exit.for_each_atom(|atom| flow(atom, Known::Anything));
-                }
-            }
+            });
         }
         escapes
+    }
+
+    /// The lambda that scope knows every value which goes to `end` to be a closure of.
+    fn lambda_in(&self, program: &Program, end: End) -> Option<LambdaId> {
+        match end {
+            End::Capture(_, lambda, index) => self.captures[lambda][index as usize].lambda(),
+            End::Global(global) => self.globals[global].lambda(),
+            End::ReadAs(Shape::Closure(lambda)) => Some(lambda),
+            End::Param(callee, param) => {
+                let callee = &program.codes[callee];
+                (program.phase != Phase::Flat && param == callee.params()[0])
+                    .then_some(callee.lambda)
+            }
+            _ => None,
+        }
     }
 }
 
@@ -235,7 +230,7 @@ fn common_entries(program: &Program) -> IndexVec<LambdaId, Option<Entry>> {
 pub(super) fn tighten(program: &mut Program) -> Lexical {
     prune(program);
     drop_unread(program);
-    let escapes = Lexical::of(program, true).escaping(program);
+    let escapes = Lexical::of(program).escaping(program);
     for op in program.codes.iter_mut().flat_map(Code::ops_mut) {
         if let Op::Closure(closure) = op
             && !escapes[closure.lambda]
@@ -256,7 +251,7 @@ pub(super) fn tighten(program: &mut Program) -> Lexical {
         .for_each(|(lambda, _)| lambda.entry.fill(None));
     program.codes.iter_mut().for_each(copies_before_closures);
     prune(program);
-    Lexical::of(program, true)
+    Lexical::of(program)
 }
 
 /// Keeps each run of closures whole after some of its steps became copies of closed lambdas.

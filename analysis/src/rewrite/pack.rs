@@ -7,17 +7,22 @@
 use index_vec::{IndexVec, index_vec};
 use smallvec::smallvec;
 
+use super::Session;
 use super::edit::take_code;
+use crate::Extension;
 use crate::ir::*;
 
-/// How many variables wait in scope before they are packed.
-const PACK_SIZE: usize = 100;
-
-pub(super) fn pack(program: &mut Program) {
+/// This draws nothing from the account: it adds a few steps at most for each use of a variable,
+/// once, and the time to generate code is not linear without it.
+pub(super) fn pack(program: &mut Program, session: &mut Session) {
+    if !session.options.allows(Extension::VariableRecords) {
+        return;
+    }
+    let pack_size = session.options.tuning.pack_size;
     for id in program.codes.indices() {
-        if program.codes[id].vars.len() > 2 * PACK_SIZE {
+        if program.codes[id].vars.len() > 2 * pack_size {
             let mut code = take_code(program, id);
-            Packer::new(&mut code, program).walk();
+            Packer::new(&mut code, program).walk(pack_size);
             program.codes[id] = code;
         }
     }
@@ -27,6 +32,7 @@ struct Packer<'a> {
     code: &'a mut Code,
     program: &'a mut Program,
     graph: Graph,
+    /// This stands in for liveness, which is too costly in just the codes that need packing.
     /// Positions count steps in a preorder walk of the dominator tree.
     last_use: IndexVec<Var, usize>,
     subtree_end: IndexVec<Label, usize>,
@@ -74,7 +80,7 @@ impl<'a> Packer<'a> {
         }
     }
 
-    fn walk(&mut self) {
+    fn walk(&mut self, pack_size: usize) {
         let (mut position, mut pending) = (0, vec![(Code::START, 0, Vec::new())]);
         while let Some((label, scope, mut waiting)) = pending.pop() {
             self.packed.drain(scope..).for_each(|var| self.homes[var] = None);
@@ -85,9 +91,9 @@ impl<'a> Packer<'a> {
             let steps = std::mem::take(&mut self.code.blocks[label].steps);
             let is_closure = |step: &Step| matches!(step.op, Op::Closure(_));
             for run in steps.chunk_by(|a, b| is_closure(a) && is_closure(b)) {
-                if waiting.len() >= PACK_SIZE + PACK_SIZE / 2 {
+                if waiting.len() >= pack_size + pack_size / 2 {
                     waiting.retain(|&var| self.last_use[var] >= position);
-                    if waiting.len() >= PACK_SIZE {
+                    if waiting.len() >= pack_size {
                         // Records wait with records, so that they form a shallow tree and not a chain.
                         let (records, plain): (Vec<Var>, Vec<Var>) = waiting
                             .iter()
@@ -124,7 +130,7 @@ impl<'a> Packer<'a> {
             .program
             .records
             .push(Record { name: "%variables".to_owned(), field_count: vars.len() as u32 });
-        let make = self.program.primitives.internal(Behaviour::Make(Layout::Record(record)));
+        let make = self.program.primitives.behaving(Behaviour::Make(Layout::Record(record)));
         let var = self.code.temporary(Type::of_record(record));
         let op = Op::Primitive(make, vars.iter().map(|&var| var.into()).collect());
         self.code.blocks[label].steps.push(Step { var, op, site });
@@ -143,7 +149,7 @@ impl<'a> Packer<'a> {
         let Some(var) = atom.as_var() else { return atom };
         let Some((home, record, field)) = self.homes[var] else { return atom };
         let home = self.fetch(label, home.into(), site);
-        let get = self.program.primitives.internal(Behaviour::Get(Layout::Record(record), field));
+        let get = self.program.primitives.behaving(Behaviour::Get(Layout::Record(record), field));
         self.code.push(label, Op::Primitive(get, smallvec![home]), self.code.vars[var].ty, site)
     }
 }

@@ -2,7 +2,7 @@
 //! case is tested before each remaining recursive call. Cranelift saves registers on entry whether
 //! or not the base case needs them, so these calls are the expensive ones.
 
-use super::account::Account;
+use super::Session;
 use super::clean::clean;
 use super::edit::take_code;
 use super::lexical::Lexical;
@@ -10,25 +10,20 @@ use super::splice::inline_at;
 use super::thread::thread;
 use crate::ir::*;
 
-/// The most that a code may measure after it is inlined into itself.
-const UNROLLED_SIZE: usize = 100;
-const BASE_CASE_SIZE: usize = 8;
-/// The most recursive calls that get a copy of the base case.
-const PEELED_CALLS: usize = 12;
-
-pub(super) fn unroll(program: &mut Program, account: &mut Account) {
+pub(super) fn unroll(program: &mut Program, Session { options, account, .. }: &mut Session) {
+    let tuning = &options.tuning;
     if !account.start_pass(program, 1) {
         return;
     }
-    let lexical = Lexical::of(program, false);
+    let lexical = Lexical::of(program);
     for id in program.codes.indices() {
         let calls = recursive_calls(&program.codes[id], id).len();
         if calls == 0 || program.codes[id].has_continuation() {
             continue;
         }
         let mut code = take_code(program, id);
-        let base_case = base_case(&code, id, program);
-        if code.size() * (1 + calls) <= UNROLLED_SIZE && account.grow(code.bulk() * calls) {
+        let base_case = base_case(&code, id, program, tuning.unroll_base_case);
+        if code.size() * (1 + calls) <= tuning.unroll_size && account.grow(code.bulk() * calls) {
             let original = code.clone();
             for place in recursive_calls(&code, id).into_iter().rev() {
                 inline_at(&mut code, place, &original, &mut program.sites);
@@ -36,14 +31,14 @@ pub(super) fn unroll(program: &mut Program, account: &mut Account) {
         }
         let calls = recursive_calls(&code, id).len();
         if let Some(base_case) = base_case
-            && calls <= PEELED_CALLS
+            && calls <= tuning.unroll_peeled_calls
             && account.grow(base_case.bulk() * calls)
         {
             peel_calls(&mut code, id, base_case, program);
         }
-        clean(&mut code, program, &lexical);
+        clean(&mut code, program, &lexical, options);
         if thread(&mut code, program, account) {
-            clean(&mut code, program, &lexical);
+            clean(&mut code, program, &lexical, options);
         }
         program.codes[id] = code;
     }
@@ -73,7 +68,7 @@ fn peel_calls(code: &mut Code, id: CodeId, mut base_case: Code, program: &mut Pr
 
 /// A code that returns if the first test of code `id` leads straight to a return, and otherwise
 /// calls `id`, which repeats the test. So what leads to the test must have no effect.
-fn base_case(code: &Code, id: CodeId, program: &Program) -> Option<Code> {
+fn base_case(code: &Code, id: CodeId, program: &Program, largest: usize) -> Option<Code> {
     let is_cheap = |label: Label| {
         code.own_steps(label).all(|step| match &step.op {
             Op::Primitive(id, _) => {
@@ -97,7 +92,7 @@ fn base_case(code: &Code, id: CodeId, program: &Program) -> Option<Code> {
         [(then, otherwise), (otherwise, then)].into_iter().find(|&(base, _)| returns(base))?;
     path.push(base);
     let size: usize = path.iter().map(|&label| code.own_steps(label).count() + 1).sum();
-    if size > BASE_CASE_SIZE || !path.iter().all(|&label| is_cheap(label)) {
+    if size > largest || !path.iter().all(|&label| is_cheap(label)) {
         return None;
     }
     let mut peeled = code.clone();

@@ -5,9 +5,19 @@
 
 use index_vec::{IndexVec, index_vec};
 
+use super::Session;
 use crate::ir::*;
 
-pub(super) fn sink(code: &mut Code, primitives: &Primitives) {
+pub(super) fn sink(program: &mut Program, session: &mut Session) {
+    if session.account.start_pass(program, 1) {
+        for code in &mut program.codes {
+            sink_in(code, &program.primitives, session.options.tuning.sink_closure_run);
+        }
+    }
+}
+
+/// Closures further into a run than `run_limit` are not examined, and stay.
+fn sink_in(code: &mut Code, primitives: &Primitives, run_limit: usize) {
     let graph = Graph::of(code);
     // The nearest block that dominates each variable's uses.
     let mut needed_by: IndexVec<Var, Option<Label>> = index_vec![None; code.vars.len()];
@@ -32,10 +42,10 @@ pub(super) fn sink(code: &mut Code, primitives: &Primitives) {
                 .iter()
                 .rev()
                 .take_while(|step| is_closure(step) && is_closure(&steps[index]))
-                .take(RUN_LIMIT + 1)
+                .take(run_limit + 1)
                 .enumerate();
             is_pinned[index] = run.any(|(distance, earlier)| {
-                distance == RUN_LIMIT || matches!(&earlier.op, Op::Closure(made) if made.captures.contains(&steps[index].var.into()))
+                distance == run_limit || matches!(&earlier.op, Op::Closure(made) if made.captures.contains(&steps[index].var.into()))
             });
         }
         let mut kept = Vec::new();
@@ -63,6 +73,3 @@ pub(super) fn sink(code: &mut Code, primitives: &Primitives) {
         code.blocks[label].steps = kept;
     }
 }
-
-/// Closures further into a run than this are not examined, and stay.
-const RUN_LIMIT: usize = 8;

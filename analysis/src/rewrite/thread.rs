@@ -47,7 +47,7 @@ pub(super) fn thread(code: &mut Code, program: &Program, account: &mut Account) 
         };
         is_chosen[label] =
             !graph.is_loop_header(label) && graph.predecessors[label].iter().any(helps);
-        bound_by(&code.blocks[label]).for_each(|var| merges[var] = Some(label));
+        code.blocks[label].bound_vars().for_each(|var| merges[var] = Some(label));
     }
     // The arm of its merge that a use is under.
     let arms: IndexVec<Label, _> =
@@ -74,7 +74,7 @@ pub(super) fn thread(code: &mut Code, program: &Program, account: &mut Account) 
     // Each arm becomes a merge with its own copy of the variables.
     let mut copies = rustc_hash::FxHashMap::default();
     for &merge in &chosen {
-        for var in bound_by(&code.blocks[merge]).collect::<Vec<_>>() {
+        for var in code.blocks[merge].bound_vars().collect::<Vec<_>>() {
             for &arm in &arms[merge] {
                 let copy = code.copy_of(var);
                 code.blocks[arm].params.push(copy);
@@ -97,10 +97,6 @@ pub(super) fn thread(code: &mut Code, program: &Program, account: &mut Account) 
         graph.predecessors[merge].iter().for_each(|&from| copy_test(code, &template, from));
     }
     !chosen.is_empty()
-}
-
-fn bound_by(block: &Block) -> impl Iterator<Item = Var> {
-    block.params.iter().copied().chain(block.steps.iter().map(|step| step.var))
 }
 
 /// The parameter that a block does nothing but branch on, and the type that it tests for, if any.
@@ -134,7 +130,7 @@ fn copy_test(code: &mut Code, template: &Block, from: Label) {
         unreachable!("a merge is reached by jumps, and this one branches");
     };
     let rename = |atom: Atom, passed: &Atoms| {
-        bound_by(template).position(|var| atom == var.into()).map_or(atom, |index| passed[index])
+        template.bound_vars().position(|var| atom == var.into()).map_or(atom, |index| passed[index])
     };
     for step in &template.steps {
         let mut op = step.op.clone();

@@ -1,8 +1,8 @@
 //! Passes several values to a consumer that is written in place by reading them one by one, so
 //! that the consumer is an ordinary call, and can be inlined.
 //!
-//! The wrong number of values then fails as a read instead of as a call. This runs first and under
-//! every flag, so that the message does not depend on what was optimised.
+//! The wrong number of values then fails as a read instead of as a call. This runs first, whichever
+//! passes are skipped, so that the message does not depend on what was optimised.
 
 use index_vec::{IndexVec, index_vec};
 use smallvec::smallvec;
@@ -42,10 +42,8 @@ pub(super) fn unpack(program: &mut Program) {
             };
             let read = |index| {
                 let behaviour = Behaviour::Get(Layout::Values(count), index);
-                let get = primitives.add(Primitive::with_behaviour(
-                    format!("call-with-values {index}/{count}"),
-                    behaviour,
-                ));
+                let get =
+                    primitives.declare(format!("call-with-values {index}/{count}"), behaviour);
                 code.push(label, Op::Primitive(get, smallvec![values]), Type::ANY, site)
             };
             *call = Call {

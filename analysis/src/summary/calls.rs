@@ -4,15 +4,10 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Engine;
 use super::heap::{Origin, Reader};
-use super::hubs::{HubId, WIDE_CALL};
+use super::hubs::HubId;
 use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, ObjectId, Value};
-use crate::facts::{ContextId, Place, Target};
+use crate::facts::{ContextId, Target};
 use crate::ir::*;
-
-/// How many elements of a spread list, or of a rest list, are kept apart.
-const LIST_PREFIX: usize = 6;
-/// How deep first evaluations nest before they wait their turn.
-const NESTING: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Arguments {
@@ -54,7 +49,7 @@ pub(super) struct Edge {
     callee: ContextId,
 }
 
-impl Engine<'_> {
+impl Engine<'_, '_> {
     /// Calls every procedure that the operator of `made` can be, and returns what they return.
     pub(super) fn apply(
         &mut self,
@@ -65,21 +60,22 @@ impl Engine<'_> {
         let procedures = self.values.filter(made.operator, Kinds::PROCEDURE.into(), true);
         let (objects, reader) = (&self.values.sets[procedures].objects, Reader::Context(context));
         let has_outside = objects.iter().take(2).any(|&object| object == OUTSIDE);
-        let result = if objects.len() > WIDE_CALL || objects.first() == Some(&EVERYTHING) {
-            let (hub, result) = self.call_hub(procedures, arguments, reader);
-            made.hubs.push(hub);
-            result
-        } else {
-            for object in objects.clone() {
-                self.enter_closure(
-                    object,
-                    arguments,
-                    Caller::Call(context, made.place),
-                    &mut made.targets,
-                );
-            }
-            self.results(&made.targets, reader)
-        };
+        let result =
+            if objects.len() > self.tuning.wide_call || objects.first() == Some(&EVERYTHING) {
+                let (hub, result) = self.call_hub(procedures, arguments, reader);
+                made.hubs.push(hub);
+                result
+            } else {
+                for object in objects.clone() {
+                    self.enter_closure(
+                        object,
+                        arguments,
+                        Caller::Call(context, made.place),
+                        &mut made.targets,
+                    );
+                }
+                self.results(&made.targets, reader)
+            };
         if !has_outside {
             return result;
         }
@@ -164,7 +160,7 @@ impl Engine<'_> {
                 std::mem::replace(&mut self.contexts[callee].vars[param], joined) != joined;
         }
         // Evaluating a new callee at once lets its caller get to the end in one pass.
-        if callee == first_new && self.depth < NESTING {
+        if callee == first_new && self.depth < self.tuning.evaluation_nesting {
             self.depth += 1;
             stacker::maybe_grow(256 << 10, 4 << 20, || self.evaluate(callee));
             self.depth -= 1;
@@ -178,13 +174,14 @@ impl Engine<'_> {
         let pair = Class::Data(Layout::Pair);
         let mut list = self.values.of_kinds(Kinds::NULL);
         if let Some(more) = more {
-            let origin = Origin::Rest(context, LIST_PREFIX);
+            let origin = Origin::Rest(context, self.tuning.list_prefix);
             let tail = self.object(pair, origin).1;
             list = self.values.join(list, tail);
             self.make(pair, origin, &[more, list]);
         }
         for (index, &item) in items.iter().enumerate().rev() {
-            list = self.make(pair, Origin::Rest(context, index.min(LIST_PREFIX)), &[item, list]);
+            let origin = Origin::Rest(context, index.min(self.tuning.list_prefix));
+            list = self.make(pair, origin, &[item, list]);
         }
         list
     }
@@ -213,7 +210,7 @@ impl Engine<'_> {
         while list != NOTHING {
             let (car, cdr) = (self.get(list, pair, 0, reader), self.get(list, pair, 1, reader));
             let is_cyclic = cdr != NOTHING && self.values.join(list, cdr) == list;
-            if is_cyclic || fixed.len() == LIST_PREFIX {
+            if is_cyclic || fixed.len() == self.tuning.list_prefix {
                 let more = Some(self.any_element(list, reader)).filter(|&more| more != NOTHING);
                 ways.push(Arguments { fixed, more });
                 break;

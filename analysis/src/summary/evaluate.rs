@@ -10,7 +10,7 @@ use super::Engine;
 use super::calls::{Arguments, Caller, Made};
 use super::heap::{Origin, Reader};
 use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, Set, Value};
-use crate::facts::{ContextId, Place, Target};
+use crate::facts::{ContextId, Target};
 use crate::ir::*;
 
 /// What every context of a code shares.
@@ -33,8 +33,7 @@ pub(super) struct Frame<'a> {
     code: &'a Code,
     outline: &'a Outline<'a>,
     /// Each variable as narrowed at the current point.
-    current: IndexVec<Var, Value>,
-    undo: Vec<(Var, Value)>,
+    current: Narrowing<Value>,
     calls: Vec<Made>,
     is_stable: bool,
 }
@@ -45,40 +44,29 @@ impl Frame<'_> {
     }
 }
 
-impl<'a> Engine<'a> {
+impl<'a> Engine<'a, '_> {
     pub(super) fn evaluate(&mut self, context: ContextId) {
         self.contexts[context].is_queued = false;
         let id = self.contexts[context].code;
         let (code, outline) = (&self.program.codes[id], &self.outlines[id]);
-        let current = index_vec![NOTHING; code.vars.len()];
-        let mut frame = Frame {
-            context,
-            code,
-            outline,
-            current,
-            undo: Vec::new(),
-            calls: Vec::new(),
-            is_stable: false,
-        };
+        let current = Narrowing::new(index_vec![NOTHING; code.vars.len()]);
+        let mut frame =
+            Frame { context, code, outline, current, calls: Vec::new(), is_stable: false };
         self.contexts[context].reached[Code::START] = true;
-        while !std::mem::replace(&mut frame.is_stable, true) {
+        while !std::mem::replace(&mut frame.is_stable, true) && !self.monitor.is_cancelled() {
             frame.calls.clear();
             self.sweep(&mut frame);
-            self.policy.charge(
-                id,
-                code.vars.len() + frame.calls.iter().map(|call| call.targets.len()).sum::<usize>(),
-            );
+            let targets: usize = frame.calls.iter().map(|call| call.targets.len()).sum();
+            self.policy.charge(id, code.vars.len() + targets);
+            self.monitor.count_work(code.vars.len() + targets);
         }
         self.contexts[context].calls = frame.calls;
     }
 
     fn sweep(&mut self, frame: &mut Frame<'a>) {
         let (code, graph) = (frame.code, &frame.outline.graph);
-        let mut pending = vec![(Code::START, 0)];
-        while let Some((label, scope)) = pending.pop() {
-            for (var, value) in frame.undo.drain(scope..).rev() {
-                frame.current[var] = value;
-            }
+        frame.current.start();
+        while let Some(label) = frame.current.next_block() {
             if let Exit::Branch { test, then, otherwise } = code.blocks[graph.dominator[label]].exit
                 && (label == then || label == otherwise)
                 && self.assume(frame, test, label == then)
@@ -86,21 +74,17 @@ impl<'a> Engine<'a> {
                 self.contexts[frame.context].reached[label] = true;
             }
             if self.contexts[frame.context].reached[label] && self.block(frame, label) {
-                pending.extend(
-                    graph.children[label].iter().rev().map(|&child| (child, frame.undo.len())),
-                );
+                frame.current.descend(graph, label);
             }
         }
-        frame.undo.clear();
     }
 
     /// Returns whether control gets to the block's exit.
     fn block(&mut self, frame: &mut Frame<'a>, label: Label) -> bool {
         let block = &frame.code.blocks[label];
-        block
-            .params
-            .iter()
-            .for_each(|&param| frame.current[param] = self.contexts[frame.context].vars[param]);
+        for &param in &block.params {
+            frame.current.bind(param, self.contexts[frame.context].vars[param]);
+        }
         let place = |step: usize| Place { block: label, step: step as u32 };
         for (index, step) in block.steps.iter().enumerate() {
             let is_closure = |step: &&Step| matches!(step.op, Op::Closure(_));
@@ -111,13 +95,13 @@ impl<'a> Engine<'a> {
                 for step in block.steps[index..].iter().take_while(is_closure) {
                     let Op::Closure(closure) = &step.op else { continue };
                     let class = self.class_of(closure);
-                    frame.current[step.var] =
-                        self.object(class, Origin::Step(frame.context, step.var)).1;
+                    let closure = self.object(class, Origin::Step(frame.context, step.var)).1;
+                    frame.current.bind(step.var, closure);
                 }
             }
             let value = self.step(frame, step, place(index));
             let value = self.values.filter(value, frame.code.vars[step.var].ty, true);
-            frame.current[step.var] = self.bind(frame.context, step.var, value).0;
+            frame.current.bind(step.var, self.bind(frame.context, step.var, value).0);
             if frame.current[step.var] == NOTHING {
                 return false;
             }
@@ -168,7 +152,7 @@ impl<'a> Engine<'a> {
     /// Makes `value` what `atom` is from here on. False if that is nothing.
     pub(super) fn narrow(&mut self, frame: &mut Frame, atom: Atom, value: Value) -> bool {
         if let Some(var) = atom.as_var().filter(|&var| frame.current[var] != value) {
-            frame.undo.push((var, std::mem::replace(&mut frame.current[var], value)));
+            frame.current.narrow(var, value);
         }
         value != NOTHING
     }

@@ -56,9 +56,13 @@ impl Heap {
     pub fn has_collapsed(&self) -> bool {
         !self.linked.is_empty()
     }
+
+    pub fn value(&self, cell: Cell) -> Value {
+        self.cells[cell].value
+    }
 }
 
-impl Engine<'_> {
+impl Engine<'_, '_> {
     /// The first of `count` new cells.
     pub(super) fn new_cells(&mut self, count: usize) -> Cell {
         let first = self.heap.cells.next_idx();

@@ -14,9 +14,6 @@ use super::values::{EVERYTHING, Value};
 use crate::facts::{ContextId, Target};
 use crate::ir::index_types;
 
-/// A call of more closures than this goes through a hub.
-pub(super) const WIDE_CALL: usize = 14;
-
 index_types! {
     pub(super) struct HubId;
 }
@@ -40,7 +37,7 @@ pub(super) struct Hubs {
     pub of_everything: Vec<HubId>,
 }
 
-impl Engine<'_> {
+impl Engine<'_, '_> {
     /// Passes the arguments to the hub of `procedures`. Returns the hub and its result.
     pub(super) fn call_hub(
         &mut self,

@@ -11,8 +11,6 @@ use super::heap::Origin;
 use super::values::{Class, OBJECT_KINDS, Value};
 use crate::ir::*;
 
-const DEPTHS: usize = 3;
-
 pub(super) struct Literals {
     constants: IndexVec<ConstantId, Option<Value>>,
     lambdas: IndexVec<LambdaId, Option<Value>>,
@@ -57,7 +55,7 @@ impl Literals {
     }
 }
 
-impl Engine<'_> {
+impl Engine<'_, '_> {
     pub(super) fn closed_lambda(&mut self, lambda: LambdaId) -> Value {
         if let Some(value) = self.literals.lambdas[lambda] {
             return value;
@@ -80,23 +78,20 @@ impl Engine<'_> {
     }
 
     fn structure(&mut self, root: ConstantId) -> Value {
-        let constants = &self.program.constants;
+        let (constants, deepest) = (&self.program.constants, self.tuning.literal_depths - 1);
         let (mut nodes, mut seen) = (vec![(root, 0)], FxHashSet::from_iter([root]));
         let mut next = 0;
         while let Some(&(id, depth)) = nodes.get(next) {
             let inner = parts(&constants[id])
                 .into_iter()
                 .filter(|&(part, ..)| layout(&constants[part]).is_some() && seen.insert(part));
-            nodes.extend(inner.map(|(part, _, deeper)| (part, (depth + deeper).min(DEPTHS - 1))));
+            nodes.extend(inner.map(|(part, _, deeper)| (part, (depth + deeper).min(deepest))));
             next += 1;
         }
         let is_shared = nodes.iter().any(|&(id, _)| self.literals.references[id] > 1);
         let object = |this: &mut Self, id: ConstantId, depth: usize| {
-            let origin = if is_shared {
-                Origin::Nowhere
-            } else {
-                Origin::Literal(root, depth.min(DEPTHS - 1))
-            };
+            let origin =
+                if is_shared { Origin::Nowhere } else { Origin::Literal(root, depth.min(deepest)) };
             Some(this.object(Class::Data(layout(&constants[id])?), origin))
         };
         for (id, depth) in nodes {

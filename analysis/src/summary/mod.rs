@@ -1,5 +1,5 @@
 //! The summary engine: pushdown control-flow analysis with abstract garbage collection, at a cost
-//! that a compiler can pay. Not part of the stable interface.
+//! that a compiler can pay.
 //!
 //! A code is analysed once per *context*, which is chosen by the values that the callee can reach
 //! from its closure and arguments and by nothing else. That is abstract collection at each entry,
@@ -11,6 +11,11 @@
 //! globals live in cells that only grow, and that wake the contexts which read them. Arguments are
 //! joined into whatever context a call picks, so every choice of contexts is sound, and budgets can
 //! coarsen that choice one lambda at a time. The work list always runs dry.
+//!
+//! Take `(define (id x) x) ((id f) 1) ((id g) 2)`. The first call of `id` passes the set {f}, and
+//! the second {g}. The keys differ, so `id` gets two contexts, with the results {f} and {g}, and
+//! each outer call has one callee. [`Precision::Monovariant`] gives `id` one context, whose result
+//! is {f, g}: when `g` joins it, the result's cell wakes the caller, which then calls both twice.
 
 mod calls;
 mod contexts;
@@ -29,8 +34,10 @@ use std::collections::VecDeque;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
+use crate::api::Monitor;
 use crate::facts::{ContextId, Facts};
 use crate::ir::*;
+use crate::{Stopped, Tuning};
 
 /// How far the engine keeps activations apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,14 +48,21 @@ pub enum Precision {
 }
 
 /// Analyses a well-formed program.
-pub fn analyse(program: &Program, precision: Precision) -> Facts {
+pub fn analyse(
+    program: &Program,
+    precision: Precision,
+    tuning: &Tuning,
+    monitor: &mut Monitor,
+) -> Result<Facts, Stopped> {
     let graphs = program.codes.iter().map(evaluate::Outline::of).collect();
     let mut engine = Engine {
         program,
+        tuning,
+        monitor,
         outlines: &graphs,
-        values: values::Values::new(),
+        values: values::Values::new(tuning),
         heap: heap::Heap::default(),
-        policy: contexts::Policy::new(program, precision),
+        policy: contexts::Policy::new(program, precision, tuning),
         contexts: IndexVec::new(),
         edges: FxHashMap::default(),
         hubs: hubs::Hubs::default(),
@@ -60,6 +74,7 @@ pub fn analyse(program: &Program, precision: Precision) -> Facts {
     };
     engine.start();
     loop {
+        engine.monitor.check()?;
         engine.settle();
         match engine.queue.pop_front() {
             Some(heap::Reader::Context(context)) => engine.evaluate(context),
@@ -71,13 +86,16 @@ pub fn analyse(program: &Program, precision: Precision) -> Facts {
     let has_collapsed = engine.heap.has_collapsed();
     let mut facts = report::facts(engine);
     if has_collapsed && precision == Precision::Contexts {
-        sharpen::sharpen(program, &mut facts, &analyse(program, Precision::Monovariant));
+        let bound = analyse(program, Precision::Monovariant, tuning, monitor)?;
+        sharpen::sharpen(program, &mut facts, &bound);
     }
-    facts
+    Ok(facts)
 }
 
-struct Engine<'a> {
+struct Engine<'a, 'observer> {
     program: &'a Program,
+    tuning: &'a Tuning,
+    monitor: &'a mut Monitor<'observer>,
     outlines: &'a IndexVec<CodeId, evaluate::Outline<'a>>,
     values: values::Values,
     heap: heap::Heap,

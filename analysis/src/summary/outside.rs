@@ -39,7 +39,7 @@ impl Default for Outside {
     }
 }
 
-impl Engine<'_> {
+impl Engine<'_, '_> {
     pub(super) fn start(&mut self) {
         self.outside.escaped = self.new_cells(1);
         self.outside.value = self.values.intern(Set {

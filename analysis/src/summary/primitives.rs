@@ -6,10 +6,10 @@ use super::Engine;
 use super::evaluate::Frame;
 use super::heap::{Origin, Reader};
 use super::values::{Class, NOTHING, Value};
+use crate::ir::fold::fold;
 use crate::ir::*;
-use crate::rewrite::fold::fold;
 
-impl Engine<'_> {
+impl Engine<'_, '_> {
     /// Adds what a failure can make of `operand` to the irritants, if the program has a handler.
     pub(super) fn blame(&mut self, operand: Value, blame: Blame, reader: Reader) {
         let Some(irritants) = self.outside.irritants else { return };
@@ -63,8 +63,12 @@ impl Engine<'_> {
             Behaviour::Compare(_) | Behaviour::Opaque => {
                 let kinds =
                     self.folded_kind(primitive, &operands).unwrap_or(primitive.result.kinds());
-                self.plain_data(kinds, origin)
+                let data = self.plain_data(kinds, origin);
+                let unknown = primitive.result.meet(Kinds::UNKNOWN_OBJECT);
+                let unknown = self.values.filter(self.outside.value, unknown, true);
+                self.values.join(data, unknown)
             }
+            Behaviour::Assert => self.values.of_kinds(Kinds::UNSPECIFIED),
             Behaviour::Make(layout) => self.make(Class::Data(layout), origin, &operands),
             Behaviour::MakeVector => self.make(vector, origin, &operands[1..]),
             Behaviour::Get(layout @ Layout::Values(_), field) => {

@@ -7,11 +7,11 @@ use rustc_hash::FxBuildHasher;
 use super::Engine;
 use super::calls::Made;
 use super::hubs::HubId;
-use super::values::{Class, EVERYTHING, OUTSIDE, ObjectId, Value};
+use super::values::{Class, EVERYTHING, OUTSIDE, ObjectId, Set, Value};
 use crate::facts::{self, CallFacts, ContextId, Facts, Flow, FlowId, LISTED_CALLEES, Target};
 use crate::ir::*;
 
-pub(super) fn facts(engine: Engine) -> Facts {
+pub(super) fn facts(mut engine: Engine) -> Facts {
     let roots: Vec<Target> = engine
         .outside
         .roots
@@ -62,12 +62,17 @@ pub(super) fn facts(engine: Engine) -> Facts {
             calls,
         });
     }
-    let mut degraded: Vec<_> = (engine.program.codes.iter().zip(&engine.policy.degraded))
-        .filter_map(|(code, how)| Some((code.lambda, (*how)?)))
+    let mut degraded: Vec<_> = (engine.program.codes.iter_enumerated())
+        .filter_map(|(id, code)| Some((code.lambda, engine.policy.degradation(id)?)))
         .collect();
     degraded.sort_by_key(|&(lambda, how)| (lambda, std::cmp::Reverse(how)));
     degraded.dedup_by_key(|(lambda, _)| *lambda);
-    Facts { contexts, flows, roots: renumber(&mut roots.iter()), degraded }
+    // What unknown code has of its own is not the program's to lose.
+    let mut escaped = engine.values.sets[engine.heap.value(engine.outside.escaped)].clone();
+    escaped.objects.retain(|object| *object != OUTSIDE);
+    let escaped = engine.values.intern(escaped);
+    let escaping = flow(&engine, escaped);
+    Facts { contexts, flows, roots: renumber(&mut roots.iter()), degraded, escaping }
 }
 
 /// A context lives if a live one calls it, through a closure that a live one made.
@@ -134,5 +139,22 @@ fn flow(engine: &Engine, value: Value) -> Flow {
             .or(closed.copied().map(Atom::Lambda)),
         has_unknown_procedure: procedures.contains(&OUTSIDE),
         lambdas,
+        records: record_types(engine, set),
     }
+}
+
+fn record_types(engine: &Engine, set: &Set) -> Vec<RecordId> {
+    if !set.kinds.contains(Kinds::RECORD) {
+        return Vec::new();
+    }
+    if set.objects.contains(&OUTSIDE) {
+        return engine.program.records.indices().collect();
+    }
+    let pooled =
+        if set.objects.contains(&EVERYTHING) { &engine.outside.everything[..] } else { &[] };
+    let types = set.objects.iter().chain(pooled).map(|&id| engine.values.objects[id].class.ty());
+    let mut records: Vec<RecordId> = types.filter_map(Type::record).collect();
+    records.sort_unstable();
+    records.dedup();
+    records
 }

@@ -61,5 +61,7 @@ fn meet(own: &Flow, limit: &Flow) -> Flow {
         ty = ty.without(Kinds::PROCEDURE);
     }
     let sole_value = own.sole_value.or(limit.sole_value).filter(|_| !ty.is_empty());
-    Flow { ty, lambdas, has_unknown_procedure: own.has_unknown_procedure, sole_value }
+    let mut records = own.records.clone();
+    records.retain(|record| limit.records.binary_search(record).is_ok());
+    Flow { ty, lambdas, has_unknown_procedure: own.has_unknown_procedure, records, sole_value }
 }

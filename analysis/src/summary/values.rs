@@ -9,13 +9,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::heap::Cell;
+use crate::Tuning;
 use crate::facts::ContextId;
 use crate::interner::Interner;
 use crate::ir::*;
-
-/// The most objects of one class that a set lists, and the most of all classes.
-const CLASS_LIMIT: usize = 12;
-const SET_LIMIT: usize = 96;
 
 index_types! {
     pub(super) struct Value;
@@ -94,10 +91,13 @@ pub(super) struct Values {
     joins: FxHashMap<(Value, Value), Value>,
     filters: FxHashMap<(Value, Type, bool), Value>,
     plain: FxHashMap<Kinds, Value>,
+    /// The most objects of one class that a set lists, and the most of all classes.
+    class_limit: usize,
+    set_limit: usize,
 }
 
 impl Values {
-    pub fn new() -> Values {
+    pub fn new(tuning: &Tuning) -> Values {
         let any = Object {
             class: Class::Any,
             read: Cell::from(0usize),
@@ -114,6 +114,8 @@ impl Values {
             joins: FxHashMap::default(),
             filters: FxHashMap::default(),
             plain: FxHashMap::default(),
+            class_limit: tuning.set_class_objects,
+            set_limit: tuning.set_objects,
         };
         values.of_kinds(Kinds::empty());
         values
@@ -198,7 +200,7 @@ impl Values {
             // A summary is made before the other objects of its class.
             let first = self.objects[class[0]];
             if first.class != Class::Any
-                && (class.len() > CLASS_LIMIT || first.read != first.written)
+                && (class.len() > self.class_limit || first.read != first.written)
             {
                 self.released.extend(class.iter().map(|&object| (object, false)));
                 objects.push(self.summaries[&first.class]);
@@ -206,7 +208,7 @@ impl Values {
                 objects.extend_from_slice(class);
             }
         }
-        if objects.len() > SET_LIMIT || objects.first() == Some(&EVERYTHING) {
+        if objects.len() > self.set_limit || objects.first() == Some(&EVERYTHING) {
             self.released.extend(
                 objects.iter().filter(|&&object| object > OUTSIDE).map(|&object| (object, true)),
             );

@@ -9,9 +9,9 @@ use rustc_hash::FxBuildHasher;
 use schc_abi::layout::{self, FIXNUM_MAX, FIXNUM_MIN, Header, Tag, WORD};
 use schc_lexical::{Number, Real, parse_number};
 
-use super::Error;
 use super::represent::{Rep, Representations};
 use super::symbols::Symbols;
+use super::{Error, not_asked_for};
 
 /// Code reaches data within 2 GiB, which must include the code itself and the runtime's state.
 const BYTE_LIMIT: usize = 3 << 29;
@@ -174,6 +174,7 @@ impl<'a> Image<'a> {
                 );
                 self.object(Header::Vector, items.len(), items.iter().map(|_| Word::Bits(0)))
             }
+            other => not_asked_for(other),
         };
         *self.constants[id].insert(word)
     }

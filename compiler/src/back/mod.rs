@@ -113,6 +113,11 @@ impl Error {
     }
 }
 
+/// For a form that a later `analysis` may add. It reaches only the clients that ask for it.
+fn not_asked_for(form: impl fmt::Debug) -> ! {
+    unreachable!("schc neither builds {form:?} nor asks for it")
+}
+
 /// What the functions of one program share while they are emitted.
 struct Unit<'p> {
     program: &'p Program,

@@ -2,14 +2,13 @@
 
 use std::time::Instant;
 
-use analysis::exact::Size;
-use analysis::ir::Program;
-use analysis::{Analysis, Sensitivity, query};
+use analysis::pushdown::Size;
+use analysis::{Analysis, Program, Sensitivity};
 use target_lexicon::Triple;
 
 use super::arguments::{Analyze, AnalyzeFormat};
 use crate::driver::fates::Fates;
-use crate::driver::{self, Engine, Findings, Settings, Source, Timings};
+use crate::driver::{self, Engine, Settings, Source, Timings};
 use crate::failure::Failure;
 use crate::report::flow::FlowReport;
 use crate::report::source_page::{View, source_page};
@@ -26,11 +25,11 @@ pub fn analyze(arguments: &Analyze) -> Result<(), Failure> {
     let report = |render: fn(&FlowReport) -> String| {
         let (source, engine) = (load()?, arguments.exact.engine(arguments.analysis));
         let start = Instant::now();
-        let findings = &engine.run(&source.program)?;
+        let findings = &engine.run(&source.program, &arguments.tune.tuning())?;
         let seconds = start.elapsed().as_secs_f64();
-        terminal::tell(&source.warnings(findings.facts()));
+        terminal::tell(&source.warnings(findings));
         terminal::print(&render(&FlowReport {
-            program: &source.program,
+            program: source.program.view(),
             engine,
             findings,
             seconds,
@@ -60,11 +59,13 @@ fn table_rows(program: &Program, arguments: &Analyze) -> Vec<table::Row> {
     });
     let row = |engine: Engine| {
         let start = Instant::now();
-        let result = engine.try_run(program);
+        let result = engine.try_run(program, &arguments.tune.tuning());
         let seconds = start.elapsed().as_secs_f64();
         let (size, singleton_variables) = match &result {
             Ok(findings) => {
-                (findings.size(), query::singleton_variables(program, findings.facts()).len())
+                let graph = findings.state_graph();
+                let size = graph.map(|graph| Size { states: graph.states(), edges: graph.edges() });
+                (size, findings.singleton_variables().count())
             }
             Err(stopped) => (
                 Some(Size { states: stopped.states, edges: stopped.edges }),
@@ -88,16 +89,17 @@ fn page(source: &Source, arguments: &Analyze) -> Result<String, Failure> {
     for analysis in analyses {
         progress.set_message(format!("optimising with {analysis}"));
         let engine = arguments.exact.engine(analysis);
-        let findings =
-            (analysis != Analysis::None).then(|| engine.run(&source.program)).transpose()?;
-        let settings = Settings::for_host(Some(engine));
-        let optimised = driver::rewrite(source.program.clone(), &settings, &mut Timings::start())?;
-        views.push(View { analysis, findings, fates: Fates::of(&optimised) });
+        let mut settings = Settings::for_host(Some(engine));
+        settings.passes.tuning = arguments.tune.tuning();
+        let run = || engine.run(&source.program, &settings.passes.tuning);
+        let findings = (analysis != Analysis::None).then(run).transpose()?;
+        let optimised = driver::rewrite(&source.program, &settings, &mut Timings::start())?;
+        views.push(View { analysis, findings, fates: Fates::of(optimised.view()) });
         progress.inc(1);
     }
     progress.finish_and_clear();
-    if let Some(facts) = views[shown].findings.as_ref().map(Findings::facts) {
-        terminal::tell(&source.warnings(facts));
+    if let Some(findings) = &views[shown].findings {
+        terminal::tell(&source.warnings(findings));
     }
     Ok(source_page(source, &arguments.file.to_string_lossy(), &views, shown))
 }

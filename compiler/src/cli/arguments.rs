@@ -3,9 +3,8 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use analysis::exact::DEFAULT_BUDGET;
-use analysis::{Analysis, Sensitivity};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use analysis::{Analysis, Options, Pass, Sensitivity, Setting, Tuning};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use target_lexicon::Triple;
 
@@ -109,6 +108,16 @@ pub struct Build {
     /// Print the time of each pass to standard error
     #[arg(long)]
     pub timings: bool,
+    /// Leave out these passes of the optimiser
+    #[arg(long, value_name = "PASS,...", value_delimiter = ',')]
+    #[arg(value_parser = pass_names(Pass::is_optional))]
+    pub skip: Vec<Pass>,
+    /// Print the A-normal form to standard error after each run of these passes
+    #[arg(long, value_name = "PASS,...", value_delimiter = ',')]
+    #[arg(value_parser = pass_names(|_| true))]
+    pub print_after: Vec<Pass>,
+    #[command(flatten)]
+    pub tune: Tune,
     #[command(flatten)]
     pub libraries: Libraries,
 }
@@ -136,6 +145,8 @@ pub struct Analyze {
     /// Run every analysis, and tabulate states, edges, singleton variables and time
     #[arg(long, conflicts_with_all = ["analysis", "context"])]
     pub table: bool,
+    #[command(flatten)]
+    pub tune: Tune,
     #[command(flatten)]
     pub libraries: Libraries,
 }
@@ -180,8 +191,15 @@ pub struct Exact {
     #[arg(long, value_name = "C")]
     pub context: Option<Sensitivity>,
     /// How many states an exact analysis may explore before it gives up
-    #[arg(long, value_name = "STATES", default_value_t = DEFAULT_BUDGET)]
+    #[arg(long, value_name = "STATES", default_value_t = Options::DEFAULT_BUDGET)]
     pub state_budget: usize,
+}
+
+#[derive(Args)]
+pub struct Tune {
+    /// Change limits and budgets of the analysis and the optimiser; --help lists them
+    #[arg(long, value_name = "NAME=N,...", value_delimiter = ',', long_help = tuning_help())]
+    tune: Vec<Setting>,
 }
 
 #[derive(Args)]
@@ -237,6 +255,22 @@ fn analysis_names() -> impl TypedValueParser<Value = Analysis> {
     PossibleValuesParser::new(names).try_map(|name| name.parse::<Analysis>())
 }
 
+fn pass_names(is_listed: fn(Pass) -> bool) -> impl TypedValueParser<Value = Pass> {
+    let passes = Pass::ALL.iter().copied().filter(|&pass| is_listed(pass));
+    let values = passes.map(|pass| PossibleValue::new(pass.name()).help(pass.description()));
+    PossibleValuesParser::new(values).try_map(|name| name.parse::<Pass>())
+}
+
+fn tuning_help() -> String {
+    let mut help = "Change limits and budgets of the analysis and the optimiser. A size is a \
+                    number of steps. These are the defaults:\n"
+        .to_owned();
+    for setting in Tuning::default().settings() {
+        help += &format!("\n{setting}\n    {}", setting.description());
+    }
+    help
+}
+
 fn parse_triple(text: &str) -> Result<Triple, String> {
     text.parse().map_err(|error: target_lexicon::ParseError| error.to_string())
 }
@@ -249,11 +283,21 @@ impl Exact {
 
     /// Refuses a `--context` that none of `analyses` would use.
     pub fn check_applies_to(&self, analyses: &[Analysis]) -> Result<(), Failure> {
-        if self.context.is_some() && !analyses.iter().any(|analysis| analysis.machine().is_some()) {
+        if self.context.is_some() && !analyses.iter().any(|analysis| analysis.is_exact()) {
             let message = "--context applies only to the exact analyses, such as exact-pdcfa-gc";
             return Err(Failure::Usage(message.to_owned()));
         }
         Ok(())
+    }
+}
+
+impl Tune {
+    pub fn tuning(&self) -> Tuning {
+        let mut tuning = Tuning::default();
+        for &setting in &self.tune {
+            tuning.apply(setting);
+        }
+        tuning
     }
 }
 

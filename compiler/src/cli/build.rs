@@ -6,13 +6,12 @@ use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use analysis::Analysis;
-use analysis::ir::{Program, text};
+use analysis::{Analysis, Program};
 use target_lexicon::Triple;
 
 use super::arguments::{Build, Emit, Run};
 use crate::back::{Linking, Listing};
-use crate::driver::{self, Destination, Settings, Source, Timings};
+use crate::driver::{self, Destination, Passes, Settings, Source, Timings};
 use crate::failure::Failure;
 use crate::terminal;
 
@@ -58,6 +57,11 @@ fn settings(arguments: &Build) -> Result<Settings, Failure> {
     arguments.exact.check_applies_to(analysis.as_slice())?;
     let settings = Settings {
         engine: analysis.map(|analysis| arguments.exact.engine(analysis)),
+        passes: Passes {
+            tuning: arguments.tune.tuning(),
+            skipped: arguments.skip.clone(),
+            printed: arguments.print_after.clone(),
+        },
         target: arguments.target.clone().unwrap_or_else(Triple::host),
         linking: Linking { is_static: arguments.is_static, ..Linking::from_environment() },
         check_flow: arguments.check_flow,
@@ -93,7 +97,7 @@ fn compile(arguments: &Build, output: Option<PathBuf>) -> Result<(), Failure> {
         None => terminal::print(&text),
     };
     if let Some(Emit::Anf | Emit::Optimized) = arguments.emit {
-        deliver_text(text::print(&program))?;
+        deliver_text(program.to_string())?;
     } else {
         let output = driver::generate(&program, &settings, &mut timings)?;
         match (arguments.emit, &destination) {
@@ -116,5 +120,6 @@ fn compile(arguments: &Build, output: Option<PathBuf>) -> Result<(), Failure> {
 }
 
 fn user_files(program: &Program) -> impl Iterator<Item = &Path> {
-    program.files.iter().filter(|file| !file.is_library).map(|file| Path::new(&file.name))
+    let files = &program.view().files;
+    files.iter().filter(|file| !file.is_library).map(|file| Path::new(&file.name))
 }

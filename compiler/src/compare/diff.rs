@@ -1,6 +1,6 @@
 //! How the code of two builds differs, procedure by procedure.
 
-use analysis::ir::{Program, text};
+use analysis::Program;
 use indexmap::IndexMap;
 use similar::{Algorithm, DiffTag, capture_diff_slices, group_diff_ops};
 
@@ -54,19 +54,20 @@ fn listings(
 ) -> Result<Vec<(String, String)>, Failure> {
     let settings = Settings { listing: Some(Listing::Asm), ..Settings::for_host(engine) };
     let timings = &mut Timings::start();
-    let program = driver::rewrite(program.clone(), &settings, timings)?;
+    let program = driver::rewrite(program, &settings, timings)?;
     if form == DiffForm::Asm {
         return Ok(driver::generate(&program, &settings, timings)?.listings);
     }
+    let program = program.view();
     let mut codes: Vec<_> = program.codes.iter_enumerated().collect();
     codes.sort_by_key(|(_, code)| {
         let position = program.lambdas[code.lambda].position;
         (program.files[position.file].is_library, position)
     });
-    let listing = |id| without_table_indices(&text::print_code(&program, id));
+    let listing = |id| without_table_indices(&program.code_to_string(id));
     Ok(codes
         .into_iter()
-        .map(|(id, code)| (lambda_name(&program, code.lambda), listing(id)))
+        .map(|(id, code)| (lambda_name(program, code.lambda), listing(id)))
         .collect())
 }
 

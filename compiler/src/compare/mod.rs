@@ -10,8 +10,7 @@ use std::fmt;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use analysis::query::{self, CallSite};
-use analysis::summary::{self, Precision};
+use analysis::{CallSite, Options};
 use indicatif::ProgressBar;
 
 pub use diff::{Diff, DiffForm};
@@ -147,13 +146,14 @@ impl Plan {
 
         // Every build is judged on the same calls, so that the counts add up to the same total.
         let program = trial.load(&mut Timings::start())?.program;
-        let calls = query::call_sites(&program, &summary::analyse(&program, Precision::Contexts));
+        let report = program.analyse(&Options::default());
+        let report = report.expect("only an exact analysis has a budget");
         let mut builds = Vec::new();
         for (index, &contestant) in contestants.iter().enumerate() {
             announce("building", contestant);
             builds.push(trial.build(
                 contestant,
-                &calls,
+                report.call_sites(),
                 &scratch.path().join(index.to_string()),
             )?);
             progress.inc(1);
@@ -232,7 +232,7 @@ impl Trial<'_> {
             statistics[key].as_u64().ok_or_else(missing)
         };
 
-        let fates = Fates::of(&program);
+        let fates = Fates::of(program.view());
         let counts = Counts {
             code_bytes: output.code_bytes,
             calls: fates.count(calls),

@@ -1,12 +1,12 @@
 //! Runs one of the analyses.
 
+use std::ops::ControlFlow;
 use std::time::Instant;
 
-use analysis::exact::{self, OverBudget, Run, Size};
-use analysis::facts::Facts;
-use analysis::ir::Program;
-use analysis::summary::{self, Precision};
-use analysis::{Analysis, Sensitivity};
+use analysis::{
+    Analysis, Event, Options, OverBudget, Program, Report, Sensitivity, Stopped, Tuning,
+};
+use indicatif::ProgressBar;
 
 use crate::failure::Failure;
 use crate::terminal;
@@ -19,70 +19,62 @@ pub struct Engine {
     pub state_budget: usize,
 }
 
-pub enum Findings {
-    Summary(Facts),
-    Exact(Box<Run>),
-}
-
 impl Engine {
-    pub fn is_exact(self) -> bool {
-        self.analysis.machine().is_some()
+    pub fn options(self, tuning: &Tuning) -> Options {
+        let options = Options::new(self.analysis).with_tuning(tuning.clone());
+        options.with_sensitivity(self.context).with_budget(self.state_budget)
     }
 
     /// Like [`Engine::try_run`], with advice when the budget runs out.
-    pub fn run(self, program: &Program) -> Result<Findings, Failure> {
-        self.try_run(program).map_err(|_| {
-            Failure::Other(format!(
-                "{} did not finish within its budget of {} states\n\
-                 Raise the budget with --state-budget, or use --analysis pdcfa-gc, which always finishes.",
-                self.analysis, self.state_budget
-            ))
+    pub fn run(self, program: &Program, tuning: &Tuning) -> Result<Report, Failure> {
+        self.try_run(program, tuning).map_err(|_| self.over_budget())
+    }
+
+    pub fn try_run(self, program: &Program, tuning: &Tuning) -> Result<Report, OverBudget> {
+        let mut progress = Progress::of(self);
+        let observer = |event: Event| {
+            progress.show(event);
+            ControlFlow::Continue(())
+        };
+        program.analyse_with(&self.options(tuning), observer).map_err(|stopped| match stopped {
+            Stopped::OverBudget(refusal) => refusal,
+            _ => unreachable!("the observer never cancels"),
         })
     }
 
-    /// The analysis must not be [`Analysis::None`].
-    pub fn try_run(self, program: &Program) -> Result<Findings, OverBudget> {
-        let Some(machine) = self.analysis.machine() else {
-            let is_monovariant = self.analysis == Analysis::Monovariant;
-            let precision =
-                if is_monovariant { Precision::Monovariant } else { Precision::Contexts };
-            return Ok(Findings::Summary(summary::analyse(program, precision)));
-        };
-        let (start, mut bar) = (Instant::now(), None);
-        let mut show = |size: Size| {
-            if start.elapsed() > terminal::PATIENCE {
-                let message = || format!("states of {}", self.analysis);
-                let bar = bar.get_or_insert_with(|| {
-                    terminal::progress_bar(self.state_budget).with_message(message())
-                });
-                bar.set_position(size.states as u64);
-            }
-        };
-        exact::analyse_with_progress(program, machine, self.context, self.state_budget, &mut show)
-            .map(|run| Findings::Exact(Box::new(run)))
+    pub(super) fn over_budget(self) -> Failure {
+        Failure::Other(format!(
+            "{} did not finish within its budget of {} states\n\
+             Raise the budget with --state-budget, or use --analysis pdcfa-gc, which always finishes.",
+            self.analysis, self.state_budget
+        ))
     }
 }
 
-impl Findings {
-    pub fn facts(&self) -> &Facts {
-        match self {
-            Findings::Summary(facts) => facts,
-            Findings::Exact(run) => &run.facts,
-        }
+/// A bar for the states of an exact analysis, once that has taken a while.
+pub(super) struct Progress {
+    engine: Engine,
+    start: Instant,
+    bar: Option<ProgressBar>,
+}
+
+impl Progress {
+    pub fn of(engine: Engine) -> Progress {
+        Progress { engine, start: Instant::now(), bar: None }
     }
 
-    pub fn into_facts(self) -> Facts {
-        match self {
-            Findings::Summary(facts) => facts,
-            Findings::Exact(run) => run.facts,
-        }
-    }
-
-    /// The size of an exact analysis's graph.
-    pub fn size(&self) -> Option<Size> {
-        match self {
-            Findings::Summary(_) => None,
-            Findings::Exact(run) => Some(run.size),
+    pub fn show(&mut self, event: Event) {
+        match event {
+            Event::Explored(size) if self.start.elapsed() > terminal::PATIENCE => {
+                let Engine { analysis, state_budget, .. } = self.engine;
+                let bar = self.bar.get_or_insert_with(|| {
+                    terminal::progress_bar(state_budget)
+                        .with_message(format!("states of {analysis}"))
+                });
+                bar.set_position(size.states as u64);
+            }
+            Event::Passed { .. } => self.bar = None,
+            _ => {}
         }
     }
 }

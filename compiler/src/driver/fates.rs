@@ -1,7 +1,7 @@
 //! What the optimiser made of the source's calls, read off the optimised program.
 
+use analysis::CallSite;
 use analysis::ir::{Callee, Position, Program, Spread};
-use analysis::query::CallSite;
 use index_vec::index_vec;
 use rustc_hash::FxHashMap;
 

@@ -2,6 +2,7 @@
 
 mod engine;
 pub mod fates;
+mod optimise;
 mod output;
 mod timings;
 mod warnings;
@@ -9,20 +10,17 @@ mod warnings;
 use std::path::Path;
 use std::thread;
 
-use analysis::Analysis;
-use analysis::facts::Facts;
-use analysis::ir::{self, Program};
-use analysis::rewrite::{self, Pass, Round};
-use analysis::summary::{self, Precision};
+use analysis::{Analysis, Options, Program, Report, ir};
 use target_lexicon::Triple;
 
-pub use engine::{Engine, Findings};
+pub use engine::Engine;
+pub use optimise::{Passes, rewrite};
 pub use output::{Destination, scratch_folder};
 pub use timings::Timings;
 
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::failure::Failure;
-use crate::{back, front, terminal};
+use crate::{back, front};
 
 /// A program as the front end made it, with the text that it came from.
 pub struct Source {
@@ -35,6 +33,7 @@ pub struct Source {
 pub struct Settings {
     /// `None` builds without `-O`.
     pub engine: Option<Engine>,
+    pub passes: Passes,
     pub target: Triple,
     pub linking: back::Linking,
     pub check_flow: bool,
@@ -54,6 +53,7 @@ impl Settings {
         let target = Triple::host();
         Settings {
             engine,
+            passes: Passes::default(),
             target,
             linking: back::Linking::from_environment(),
             check_flow: false,
@@ -77,29 +77,30 @@ impl Source {
         let program = front::compile_source(path, options, &mut texts)
             .map_err(|diagnostics| Failure::Source(render(&texts, &diagnostics)))?;
         timings.lap("read and expand");
-        verify(&program, "the front end", timings)?;
+        verify(program.view(), "the front end", timings)?;
         Ok(Source { program, texts })
     }
 
-    /// Rendered warnings about the operations that `facts` prove to fail.
-    pub fn warnings(&self, facts: &Facts) -> String {
-        render(&self.texts, &warnings::certain_failures(&self.program, facts))
+    /// Rendered warnings about the operations that `report` proves to fail.
+    pub fn warnings(&self, report: &Report) -> String {
+        render(&self.texts, &warnings::certain_failures(self.program.view(), report.facts()))
     }
 
     /// Rewrites the program while another thread looks for operations that must fail.
     pub fn prepare(self, settings: &Settings, timings: &mut Timings) -> Result<Prepared, Failure> {
         if settings.engine.is_none_or(|engine| engine.analysis == Analysis::None) {
-            let program = rewrite(self.program, settings, timings)?;
+            let program = rewrite(&self.program, settings, timings)?;
             return Ok(Prepared { program, warnings: String::new() });
         }
         let original = &self.program;
         let find_failures = || {
-            let facts = summary::analyse(original, Precision::Monovariant);
-            warnings::certain_failures(original, &facts)
+            let report = original.analyse(&Options::new(Analysis::Monovariant));
+            let report = report.expect("only an exact analysis has a budget");
+            warnings::certain_failures(original.view(), report.facts())
         };
         let (program, failures) = thread::scope(|scope| {
             let search = thread::Builder::new().spawn_scoped(scope, find_failures);
-            let program = rewrite(original.clone(), settings, timings);
+            let program = rewrite(original, settings, timings);
             let failures = match search {
                 Ok(search) => {
                     search.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -111,39 +112,6 @@ impl Source {
         timings.lap("wait for warnings");
         Ok(Prepared { program: program?, warnings: render(&self.texts, &failures) })
     }
-}
-
-/// Runs the passes between the front end and the back end.
-pub fn rewrite(
-    mut program: Program,
-    settings: &Settings,
-    timings: &mut Timings,
-) -> Result<Program, Failure> {
-    let mut is_malformed = false;
-    let mut observer = |pass: Pass, program: &Program| {
-        let name = pass.to_string();
-        timings.lap(&name);
-        if !is_malformed && let Err(failure) = verify(program, &name, timings) {
-            // The next pass may well panic on a malformed program, so this cannot wait.
-            terminal::tell_failure(&failure);
-            is_malformed = true;
-        }
-    };
-    match settings.engine {
-        None => rewrite::tidy(&mut program, &mut observer),
-        Some(engine) => {
-            let mut options = rewrite::Options::default();
-            if engine.is_exact() {
-                options.rounds = 1;
-            }
-            options.check_flow = settings.check_flow;
-            let mut analyse =
-                |program: &Program, _: Round| engine.run(program).map(Findings::into_facts);
-            let analyse = (engine.analysis != Analysis::None).then_some(&mut analyse as _);
-            rewrite::optimise::<Failure>(&mut program, analyse, &options, &mut observer)?;
-        }
-    }
-    if is_malformed { Err(Failure::AlreadyTold) } else { Ok(program) }
 }
 
 pub fn generate(
@@ -159,7 +127,7 @@ pub fn generate(
         count_calls: settings.count_calls,
         listing: settings.listing,
     };
-    let output = back::generate(program, &options)?;
+    let output = back::generate(program.view(), &options)?;
     timings.lap("generate code");
     Ok(output)
 }
@@ -185,9 +153,9 @@ fn is_verifying() -> bool {
     std::env::var_os("SCHC_VERIFY").is_some_and(|value| value == "1")
 }
 
-fn verify(program: &Program, after: &str, timings: &mut Timings) -> Result<(), Failure> {
+fn verify(program: &ir::Program, after: &str, timings: &mut Timings) -> Result<(), Failure> {
     if is_verifying() {
-        ir::verify(program)
+        (program.verify())
             .map_err(|fault| Failure::internal(format!("malformed ANF after {after}: {fault}")))?;
         timings.lap("verify");
     }

@@ -13,7 +13,7 @@ mod tree;
 
 use std::path::{Path, PathBuf};
 
-use analysis::ir::Program;
+use analysis::Program;
 
 pub use crate::diagnostic::{Diagnostic, Sources};
 

@@ -1,6 +1,6 @@
 //! The expanded program: no macros, no libraries, and every variable distinct.
 
-use analysis::ir::{Constant, Position, Record, Spread};
+use analysis::ir::{Constant, Position, Spread};
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 
@@ -169,4 +169,10 @@ impl FunctionInfo {
             None => count == clause.required.len(),
         })
     }
+}
+
+#[derive(Clone)]
+pub struct Record {
+    pub name: String,
+    pub field_count: u32,
 }

@@ -9,7 +9,7 @@ mod text;
 
 use std::sync::LazyLock;
 
-use analysis::ir::{Behaviour, Effect, Fold, Kinds, Primitive, Type};
+use analysis::ir::{Behaviour, Effect, Fold, Kinds, Primitive, Tag};
 use indexmap::IndexMap;
 
 /// One row of the table.
@@ -70,7 +70,14 @@ pub enum Inline {
 
 static TABLE: LazyLock<IndexMap<&'static str, Definition>> = LazyLock::new(|| {
     let rows = [data::rows(), paths::rows(), numbers::rows(), text::rows(), ports::rows()];
-    rows.into_iter().flatten().map(|row| (row.binding, row)).collect()
+    // A row's tag is its place here, and every copy of its primitive keeps that.
+    let tagged = |(mut row, place): (Definition, u32)| {
+        if row.primitive.behaviour == Behaviour::Opaque {
+            row.primitive = row.primitive.with_tag(Tag(place));
+        }
+        (row.binding, row)
+    };
+    rows.into_iter().flatten().zip(0..).map(tagged).collect()
 });
 
 /// Every row, in a fixed order.
@@ -85,21 +92,18 @@ pub fn bound_to(binding: &str) -> Option<&'static Definition> {
 
 /// How to generate code for a primitive of a program.
 pub fn implementation_of(primitive: &Primitive) -> Option<Implementation> {
-    if primitive.behaviour != Behaviour::Opaque {
-        return Some(Implementation::Behaviour);
+    match (primitive.behaviour, primitive.tag) {
+        (Behaviour::Assert, _) => Some(Implementation::Inline(Inline::Assert)),
+        (Behaviour::Opaque, tag) => Some(TABLE.get_index(tag?.0 as usize)?.1.implementation),
+        _ => Some(Implementation::Behaviour),
     }
-    if primitive.name == analysis::ir::ASSERT {
-        return Some(Implementation::Inline(Inline::Assert));
-    }
-    let binding = primitive.name.rsplit(' ').next()?;
-    bound_to(binding).map(|row| row.implementation)
 }
 
 const ANY: Kinds = Kinds::all();
 
 /// A row whose signature follows from its behaviour.
 fn behaves(binding: &'static str, behaviour: Behaviour) -> Definition {
-    let primitive = Primitive::with_behaviour(binding, behaviour);
+    let primitive = Primitive::new(binding, behaviour);
     Definition { binding, primitive, implementation: Implementation::Behaviour }
 }
 
@@ -125,8 +129,7 @@ fn opaque(
     result: Kinds,
     implementation: Implementation,
 ) -> Definition {
-    let params = params.iter().copied().map(Type::of).collect();
-    let primitive = Primitive::opaque(binding, params, result.into(), Effect::Pure);
+    let primitive = Primitive::opaque(binding, params, result).with_effect(Effect::Pure).total();
     Definition { binding, primitive, implementation }
 }
 
@@ -168,7 +171,14 @@ impl Definition {
     }
 
     fn folds(mut self, fold: Fold) -> Self {
-        self.primitive.fold = Some(fold);
+        self.primitive = self.primitive.with_fold(fold);
         self
+    }
+}
+
+#[test]
+fn every_primitive_leads_back_to_its_row() {
+    for row in all() {
+        assert_eq!(implementation_of(&row.primitive), Some(row.implementation), "{}", row.binding);
     }
 }

@@ -1,13 +1,20 @@
 //! How calls and their callees are described to a person.
 
+use std::collections::BTreeSet;
+
 use analysis::facts::Degradation;
 use analysis::ir::{Code, LambdaId, Position, Program};
-use analysis::query::CallSite;
+use analysis::{CallSite, FlowSet};
 use rustc_hash::FxHashMap;
 
 /// The most callees that meet at a call in any one context.
 pub fn most_callees_at_once(site: &CallSite) -> usize {
-    site.contexts.values().map(|callees| callees.lambdas.len()).max().unwrap_or(0)
+    site.contexts.iter().map(|(_, callees)| callees.procedures.len()).max().unwrap_or(0)
+}
+
+/// The lambdas of a set, in the order of their indices.
+pub fn lambdas(set: &FlowSet) -> BTreeSet<LambdaId> {
+    set.procedures.iter().map(|procedure| procedure.id).collect()
 }
 
 /// For each call's position, the lambda whose text holds it.

@@ -1,21 +1,21 @@
 //! The results of `schc analyze`, as text, JSON and DOT.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use analysis::facts::Degradation;
 use analysis::ir::{LambdaId, Position, Program, Role};
-use analysis::query::{self, CallSite};
+use analysis::{CallSite, FlowSet, Report};
 use serde_json::{Value, json};
 
-use super::calls::{explain, most_callees_at_once, owners};
+use super::calls::{explain, lambdas, most_callees_at_once, owners};
 use super::{counted, duration};
-use crate::driver::{Engine, Findings};
+use crate::driver::Engine;
 use crate::names::{bare_name, lambda_name, place};
 
 pub struct FlowReport<'a> {
     pub program: &'a Program,
     pub engine: Engine,
-    pub findings: &'a Findings,
+    pub findings: &'a Report,
     pub seconds: f64,
 }
 
@@ -33,8 +33,8 @@ impl FlowReport<'_> {
             format!("{name} ran out of contexts: later calls were {later}")
         }));
         let mut tally = [0; 4];
-        for site in &calls {
-            tally[match (site.callees.lambdas.len(), most_callees_at_once(site)) {
+        for site in calls {
+            tally[match (site.callees.procedures.len(), most_callees_at_once(site)) {
                 (1, _) => 0,
                 (_, 1) => 1,
                 (2.., _) => 2,
@@ -46,8 +46,8 @@ impl FlowReport<'_> {
             "{}: {one} with one callee, {one_each} with one in each context, {several} with several, {none} with none",
             counted(calls.len(), "call")
         ));
-        let graph = self.findings.size().map(|size| {
-            format!(", {}, {}", counted(size.states, "state"), counted(size.edges, "edge"))
+        let graph = self.findings.state_graph().map(|graph| {
+            format!(", {}, {}", counted(graph.states(), "state"), counted(graph.edges(), "edge"))
         });
         lines.push(format!(
             "{}: {}{}, {}",
@@ -65,15 +65,15 @@ impl FlowReport<'_> {
             "seconds": self.seconds,
             "singleton_variables": self.singleton_variables(),
         });
-        if let Some(size) = self.findings.size() {
+        if let Some(graph) = self.findings.state_graph() {
             report["context"] = self.engine.context.to_string().into();
-            report["states"] = size.states.into();
-            report["edges"] = size.edges.into();
+            report["states"] = graph.states().into();
+            report["edges"] = graph.edges().into();
         }
         report["call_sites"] = (self.calls().iter())
             .map(|site| {
                 let mut call = self.located(json!({}), site.position);
-                let callees = self.in_source_order(&site.callees.lambdas).into_iter();
+                let callees = self.in_source_order(&site.callees).into_iter();
                 call["callees"] = callees.map(|callee| self.lambda_json(callee)).collect();
                 call["contexts"] = site.contexts.len().into();
                 call
@@ -91,8 +91,8 @@ impl FlowReport<'_> {
 
     /// An exact analysis's states, or else which procedures the user's procedures call.
     pub fn dot(&self) -> String {
-        if let Findings::Exact(run) = self.findings {
-            return run.drawing.to_dot();
+        if let Some(graph) = self.findings.state_graph() {
+            return graph.to_dot();
         }
         let node = |lambda: LambdaId| {
             let is_top_level = self.program.lambdas[lambda].role == Role::TopLevel;
@@ -101,10 +101,8 @@ impl FlowReport<'_> {
         let owners = owners(self.program);
         let edges: BTreeSet<[LambdaId; 2]> = (self.calls().iter())
             .flat_map(|site| {
-                site.callees
-                    .lambdas
-                    .iter()
-                    .map(|&callee| [owners[&site.position], callee].map(node))
+                let owner = owners[&site.position];
+                lambdas(&site.callees).into_iter().map(move |callee| [owner, callee].map(node))
             })
             .collect();
         let mut dot = "digraph calls {\n  rankdir=LR\n  node [shape=box]\n".to_owned();
@@ -120,34 +118,28 @@ impl FlowReport<'_> {
         dot + "}\n"
     }
 
-    fn calls(&self) -> Vec<CallSite> {
-        query::call_sites(self.program, self.findings.facts())
+    fn calls(&self) -> &[CallSite] {
+        self.findings.call_sites()
     }
 
     fn singleton_variables(&self) -> usize {
-        query::singleton_variables(self.program, self.findings.facts()).len()
+        self.findings.singleton_variables().count()
     }
 
-    /// Each lambda once, with the last budget that it used up.
     fn degraded(&self) -> Vec<(LambdaId, Degradation)> {
-        let mut all = self.findings.facts().degraded.clone();
-        all.sort();
-        let worst = BTreeMap::from_iter(all);
-        let lambdas = self.in_source_order(worst.keys());
-        lambdas.into_iter().map(|lambda| (lambda, worst[&lambda])).collect()
+        let mut all = self.findings.degraded().to_vec();
+        all.sort_by_key(|&(lambda, _)| self.program.lambdas[lambda].position);
+        all
     }
 
-    fn in_source_order<'l>(
-        &self,
-        lambdas: impl IntoIterator<Item = &'l LambdaId>,
-    ) -> Vec<LambdaId> {
-        let mut lambdas = Vec::from_iter(lambdas.into_iter().copied());
+    fn in_source_order(&self, callees: &FlowSet) -> Vec<LambdaId> {
+        let mut lambdas = Vec::from_iter(lambdas(callees));
         lambdas.sort_by_key(|&lambda| self.program.lambdas[lambda].position);
         lambdas
     }
 
     fn callees(&self, site: &CallSite) -> String {
-        let callees = self.in_source_order(&site.callees.lambdas);
+        let callees = self.in_source_order(&site.callees);
         let names: Vec<_> =
             callees.iter().map(|&callee| lambda_name(self.program, callee)).collect();
         match names.len() {

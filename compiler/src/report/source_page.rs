@@ -2,19 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use analysis::Analysis;
-use analysis::facts::{ContextId, Facts};
+use analysis::facts::ContextId;
 use analysis::ir::{FileId, LambdaId, Position, Program};
-use analysis::query::{self, CallSite};
+use analysis::{Analysis, CallSite, Report};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::calls::{explain, most_callees_at_once, owners};
+use super::calls::{explain, lambdas, most_callees_at_once, owners};
 use super::html::{self, escape};
 use super::{counted, state_graph};
+use crate::driver::Source;
 use crate::driver::fates::{Copies, Fate, Fates};
-use crate::driver::{Findings, Source};
 use crate::names::{lambda_name, place};
 
 /// How many of the contexts that share a set of callees are named.
@@ -24,27 +23,25 @@ const CONTEXTS_NAMED: usize = 4;
 pub struct View {
     pub analysis: Analysis,
     /// `None` for [`Analysis::None`].
-    pub findings: Option<Findings>,
+    pub findings: Option<Report>,
     pub fates: Fates,
 }
 
-/// `views[shown]` colours the source at first.
+/// `views[shown]` colours the source at first. Some view must have findings.
 pub fn source_page(source: &Source, title: &str, views: &[View], shown: usize) -> String {
-    let program = &source.program;
-    let no_facts = Facts::default();
-    let facts = views.iter().map(|view| view.findings.as_ref().map_or(&no_facts, Findings::facts));
-    let facts: Vec<&Facts> = facts.collect();
-    let calls: Vec<_> = facts.iter().map(|facts| query::call_sites(program, facts)).collect();
+    let program = source.program.view();
+    // Every report lists the same calls.
+    let reports: Vec<&Report> = views.iter().filter_map(|view| view.findings.as_ref()).collect();
+    let positions: Vec<Position> =
+        reports[0].call_sites().iter().map(|site| site.position).collect();
 
-    let mut data = Data { program, calls: &calls, owners: owners(program), texts: IndexSet::new() };
-    let analyses: Value = (views.iter().zip(facts).zip(&calls))
-        .map(|((view, facts), calls)| {
-            let calls =
-                calls.iter().enumerate().map(|(index, site)| data.call(view, facts, index, site));
+    let mut data = Data { program, reports, owners: owners(program), texts: IndexSet::new() };
+    let analyses: Value = (views.iter())
+        .map(|view| {
+            let calls = positions.iter().enumerate().map(|(index, &at)| data.call(view, index, at));
             json!({"name": view.analysis.to_string(), "calls": calls.collect::<Value>()})
         })
         .collect();
-    let positions: Vec<Position> = calls[shown].iter().map(|site| site.position).collect();
     let places: Value = (positions.iter())
         .map(|at| json!({"place": place(program, *at), "owner": data.lambda(data.owners[at])}))
         .collect();
@@ -53,10 +50,8 @@ pub fn source_page(source: &Source, title: &str, views: &[View], shown: usize) -
 
     let files = program.files.iter_enumerated().filter(|(_, file)| !file.is_library);
     let listings: String = files.map(|(file, _)| listing(source, file, &positions)).collect();
-    let graph = match &views[shown].findings {
-        Some(Findings::Exact(run)) => state_graph::section(&run.drawing),
-        _ => String::new(),
-    };
+    let graph = views[shown].findings.as_ref().and_then(Report::state_graph);
+    let graph = graph.map(state_graph::section).unwrap_or_default();
     let body = format!(
         "<header><h1>{}</h1><div id=\"analyses\"></div><div id=\"legend\"></div></header>\n\
          <main>\n{listings}{graph}</main>\n\
@@ -96,15 +91,14 @@ fn listing(source: &Source, file: FileId, positions: &[Position]) -> String {
     // A browser drops the newline that directly follows `<pre>`.
     format!(
         "<h2>{}</h2>\n<div class=\"source\"><pre class=\"numbers\">\n{numbers}</pre><pre>\n{code}</pre></div>\n",
-        escape(&source.program.files[file].name)
+        escape(&source.program.view().files[file].name)
     )
 }
 
 /// Makes the script's data, in which each text that repeats is an index into one list.
 struct Data<'a> {
     program: &'a Program,
-    /// Under each analysis.
-    calls: &'a [Vec<CallSite>],
+    reports: Vec<&'a Report>,
     owners: FxHashMap<Position, LambdaId>,
     texts: IndexSet<String>,
 }
@@ -118,11 +112,12 @@ impl Data<'_> {
         self.text(lambda_name(self.program, lambda))
     }
 
-    fn call(&mut self, view: &View, facts: &Facts, index: usize, site: &CallSite) -> Value {
-        let copies = view.fates.copies(site.position);
-        let is_reached = match view.findings {
-            Some(_) => !site.contexts.is_empty(),
-            None => self.calls.iter().any(|calls| !calls[index].contexts.is_empty()),
+    fn call(&mut self, view: &View, index: usize, position: Position) -> Value {
+        let copies = view.fates.copies(position);
+        let reaches = |report: &Report| !report.call_sites()[index].contexts.is_empty();
+        let is_reached = match &view.findings {
+            Some(report) => reaches(report),
+            None => self.reports.iter().any(|report| reaches(report)),
         };
         let (fate, why) = match copies.fate() {
             _ if !is_reached => ("unreached", "The program never gets here.".to_owned()),
@@ -132,22 +127,27 @@ impl Data<'_> {
             Fate::Direct => {
                 ("direct", format!("It became {}.", counted(copies.direct, "direct call")))
             }
-            Fate::Indirect => ("indirect", self.why_indirect(view, facts, site, copies)),
+            Fate::Indirect => ("indirect", self.why_indirect(view, index, copies)),
         };
-        let mut groups = BTreeMap::<&BTreeSet<LambdaId>, Vec<ContextId>>::new();
-        for (&context, callees) in &site.contexts {
-            groups.entry(&callees.lambdas).or_default().push(context);
-        }
-        let groups: Value = (groups.into_iter())
-            .map(|(callees, contexts)| {
-                let callees: Value = callees.iter().map(|&callee| self.lambda(callee)).collect();
-                json!([callees, self.text(self.name_contexts(facts, &contexts))])
-            })
-            .collect();
-        json!({"fate": fate, "why": self.text(why), "groups": groups})
+        let groups = view.findings.as_ref().map(|report| self.groups(report, index));
+        json!({"fate": fate, "why": self.text(why), "groups": groups.unwrap_or_default()})
     }
 
-    fn name_contexts(&self, facts: &Facts, contexts: &[ContextId]) -> String {
+    /// Each set of callees that a call has, with the contexts in which it has them.
+    fn groups(&mut self, report: &Report, index: usize) -> Vec<Value> {
+        let mut groups = BTreeMap::<BTreeSet<LambdaId>, Vec<ContextId>>::new();
+        for (context, callees) in &report.call_sites()[index].contexts {
+            groups.entry(lambdas(callees)).or_default().push(context.index.into());
+        }
+        let group = |(callees, contexts): (BTreeSet<LambdaId>, Vec<ContextId>)| {
+            let callees: Value = callees.into_iter().map(|callee| self.lambda(callee)).collect();
+            json!([callees, self.text(self.name_contexts(report, &contexts))])
+        };
+        groups.into_iter().map(group).collect()
+    }
+
+    fn name_contexts(&self, report: &Report, contexts: &[ContextId]) -> String {
+        let facts = report.facts();
         let callers = contexts.iter().filter_map(|&context| facts.contexts[context].entered_from);
         let callers: BTreeSet<Position> =
             callers.map(|site| self.program.sites[site].position).collect();
@@ -162,9 +162,21 @@ impl Data<'_> {
         text
     }
 
-    fn why_indirect(&self, view: &View, facts: &Facts, site: &CallSite, copies: Copies) -> String {
-        let mut why = match (most_callees_at_once(site), site.callees.lambdas.len()) {
-            _ if view.findings.is_none() => "Syntax alone does not show the callee.".to_owned(),
+    fn why_indirect(&self, view: &View, index: usize, copies: Copies) -> String {
+        let mut why = match &view.findings {
+            Some(report) => self.why_despite(report, &report.call_sites()[index], copies),
+            None => "Syntax alone does not show the callee.".to_owned(),
+        };
+        if copies.direct > 0 {
+            let Copies { direct, indirect, .. } = copies;
+            why +=
+                &format!(" It became {direct} direct and {}.", counted(indirect, "indirect call"));
+        }
+        why
+    }
+
+    fn why_despite(&self, report: &Report, site: &CallSite, copies: Copies) -> String {
+        let mut why = match (most_callees_at_once(site), site.callees.procedures.len()) {
             (most @ 2.., _) => format!("As many as {most} callees meet here in one context."),
             (0, _) => "The call always fails.".to_owned(),
             _ if copies.spreads => "The number of arguments is known only at run time.".to_owned(),
@@ -174,17 +186,11 @@ impl Data<'_> {
             _ => "Only one procedure can be called, but the operator was not proved to be it: it may also be \
                   something that makes the call fail.".to_owned(),
         };
-        let degradations =
-            facts.degraded.iter().filter(|&&(lambda, _)| lambda == self.owners[&site.position]);
-        if let Some(degradation) = degradations.map(|&(_, degradation)| degradation).max() {
+        let owner = self.owners[&site.position];
+        if let Some(&(_, degradation)) = report.degraded().iter().find(|(it, _)| *it == owner) {
             let later = explain(degradation);
             why +=
                 &format!(" The procedure ran out of contexts, so later calls of it were {later}.");
-        }
-        if copies.direct > 0 {
-            let Copies { direct, indirect, .. } = copies;
-            why +=
-                &format!(" It became {direct} direct and {}.", counted(indirect, "indirect call"));
         }
         why
     }

@@ -1,6 +1,6 @@
 //! Draws the state graph of an exact analysis as SVG, in rows by distance from the start.
 
-use analysis::exact::{Arrow, ArrowKind, Drawing};
+use analysis::{Arrow, ArrowKind, StateGraph};
 
 use super::counted;
 use super::html::escape;
@@ -29,9 +29,9 @@ struct Vector {
 }
 
 /// A heading and the drawing, as HTML.
-pub fn section(drawing: &Drawing) -> String {
-    let heading = format!("<h2>State graph: {}</h2>\n", counted(drawing.points.len(), "state"));
-    if drawing.points.len() > MOST_STATES {
+pub fn section(drawing: &StateGraph) -> String {
+    let heading = format!("<h2>State graph: {}</h2>\n", counted(drawing.points().len(), "state"));
+    if drawing.points().len() > MOST_STATES {
         return heading
             + "<p>That is too many to draw here. <code>--format dot</code> gives them all.</p>\n";
     }
@@ -39,7 +39,7 @@ pub fn section(drawing: &Drawing) -> String {
     let widest = rows.iter().map(Vec::len).max().unwrap_or(0) as f64;
     let (width, height) =
         (widest.max(2.0) * PITCH.x + 2.0 * WIDEST_BOW, (rows.len() + 1) as f64 * PITCH.y);
-    let mut centres = vec![Vector::default(); drawing.points.len()];
+    let mut centres = vec![Vector::default(); drawing.points().len()];
     for (depth, row) in rows.iter().enumerate() {
         for (column, &point) in row.iter().enumerate() {
             let x = width / 2.0 + (column as f64 - (row.len() - 1) as f64 / 2.0) * PITCH.x;
@@ -50,7 +50,7 @@ pub fn section(drawing: &Drawing) -> String {
     let mut svg =
         format!("<svg class=\"states\" width=\"{width}\" height=\"{height}\" font-size=\"11\">\n");
     for (index, (kind, name, colour, dashes)) in STYLES.into_iter().enumerate() {
-        let arrows = drawing.arrows.iter().filter(|arrow| arrow.kind == kind);
+        let arrows = drawing.arrows().iter().filter(|arrow| arrow.kind == kind);
         let paths: String = arrows.map(|arrow| path(arrow, name, &centres)).collect();
         let key = 10 + 90 * index;
         svg += &format!(
@@ -62,7 +62,7 @@ pub fn section(drawing: &Drawing) -> String {
             key + 39
         );
     }
-    for (point, Vector { x, y }) in drawing.points.iter().zip(centres) {
+    for (point, Vector { x, y }) in drawing.points().iter().zip(centres) {
         let hidden = point.label.chars().count().saturating_sub(LABEL_CHARACTERS);
         let end: String = point.label.chars().skip(hidden).collect();
         svg += &format!(
@@ -82,14 +82,14 @@ pub fn section(drawing: &Drawing) -> String {
 }
 
 /// Breadth first, so each state is near the one that led to it. Summaries are only short cuts.
-fn rows(drawing: &Drawing) -> Vec<Vec<usize>> {
-    let mut is_placed = vec![false; drawing.points.len()];
+fn rows(drawing: &StateGraph) -> Vec<Vec<usize>> {
+    let mut is_placed = vec![false; drawing.points().len()];
     let mut rows = Vec::new();
     while let Some(root) = is_placed.iter().position(|&is_placed| !is_placed) {
         is_placed[root] = true;
         let mut row = vec![root];
         while !row.is_empty() {
-            let arrows = drawing.arrows.iter().filter(|arrow| arrow.kind != ArrowKind::Summary);
+            let arrows = drawing.arrows().iter().filter(|arrow| arrow.kind != ArrowKind::Summary);
             let next = (row
                 .iter()
                 .flat_map(|&from| arrows.clone().filter(move |arrow| arrow.from == from)))

@@ -1,6 +1,6 @@
 //! The paper's table for one program.
 
-use analysis::exact::Size;
+use analysis::pushdown::Size;
 use serde_json::{Value, json};
 
 use super::duration;
@@ -18,7 +18,7 @@ pub struct Row {
 
 impl Row {
     fn context(&self) -> Option<String> {
-        self.engine.is_exact().then(|| self.engine.context.to_string())
+        self.engine.analysis.is_exact().then(|| self.engine.context.to_string())
     }
 }
 

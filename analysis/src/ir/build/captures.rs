@@ -9,8 +9,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{Builder, foreign};
-use crate::ir::malformed::require;
-use crate::ir::{Atom, Callee, CodeId, Exit, LambdaId, Malformed, Op, Var};
+use crate::ir::{Atom, CodeId, LambdaId, Malformed, Site, SiteId, Var};
 
 pub(super) type VarSet = IndexSet<Var, FxBuildHasher>;
 
@@ -21,25 +20,40 @@ pub(super) struct Captures {
     pub of_clause: IndexVec<CodeId, VarSet>,
 }
 
+/// A clause that needs a variable, and the step that is the reason.
+#[derive(Clone, Copy)]
+struct Use {
+    code: CodeId,
+    var: Var,
+    site: SiteId,
+}
+
+impl Use {
+    fn fault(self, builder: &Builder, complaint: &str) -> Malformed {
+        let Site { position, tag, .. } = builder.sites[self.site];
+        let fault = Malformed::new(format!("{} {complaint}", builder.describe(self.var)));
+        fault.at(&builder.files, position, tag)
+    }
+}
+
 pub(super) fn compute(builder: &Builder) -> Result<Captures, Malformed> {
     let mut captures = Captures {
         of_lambda: index_vec![VarSet::default(); builder.lambdas.len()],
         of_clause: index_vec![VarSet::default(); builder.clauses.len()],
     };
-    let mut waiting: IndexVec<LambdaId, Vec<(CodeId, Var)>> =
-        index_vec![Vec::new(); builder.lambdas.len()];
+    let mut waiting: IndexVec<LambdaId, Vec<Use>> = index_vec![Vec::new(); builder.lambdas.len()];
     let mut pending = Vec::new();
-    for (code, var) in uses(builder)? {
+    for used @ Use { code, var, .. } in uses(builder) {
         let lexical = builder.vars.get(var).ok_or_else(|| foreign("variable"))?;
-        require!(lexical.owner.is_some(), "{} is never bound", builder.describe(var));
         match lexical.lambda {
+            _ if lexical.owner.is_none() => return Err(used.fault(builder, "is never bound")),
             _ if lexical.owner == Some(code) => {}
-            Some(lambda) => waiting[lambda].push((code, var)),
-            None => pending.push((code, var)),
+            Some(lambda) => waiting[lambda].push(used),
+            None => pending.push(used),
         }
     }
     pending.reverse();
-    while let Some((code, var)) = pending.pop() {
+    while let Some(used @ Use { code, var, .. }) = pending.pop() {
         let lambda = builder.clauses[code].lambda;
         let is_at_hand =
             builder.vars[var].owner == Some(code) || builder.names[lambda] == Some(var);
@@ -50,35 +64,27 @@ pub(super) fn compute(builder: &Builder) -> Result<Captures, Malformed> {
             continue;
         }
         let Some(parent) = builder.names[lambda].and_then(|name| builder.vars[name].owner) else {
-            return Err(Malformed::new(format!("{} is out of scope", builder.describe(var))));
+            return Err(used.fault(builder, "is out of scope"));
         };
         pending.extend(waiting[lambda].drain(..).rev());
-        pending.push((parent, var));
+        pending.push(Use { code: parent, ..used });
     }
     Ok(captures)
 }
 
-/// Each use of a variable, with the clause that it is in.
-fn uses(builder: &Builder) -> Result<Vec<(CodeId, Var)>, Malformed> {
+fn uses(builder: &Builder) -> Vec<Use> {
     let mut uses = Vec::new();
     for (code, clause) in builder.clauses.iter_enumerated() {
-        let mut note = |atom: &Atom| uses.extend(atom.as_var().map(|var| (code, var)));
-        let mut calls_directly = false;
+        let mut note =
+            |atom: &Atom, site| uses.extend(atom.as_var().map(|var| Use { code, var, site }));
         for block in &clause.blocks {
             for step in &block.steps {
-                step.op.for_each_atom(&mut note);
-                if let Op::Call(call) = &step.op {
-                    calls_directly |= matches!(call.callee, Callee::Direct(_));
-                }
+                step.op.for_each_atom(|atom| note(atom, step.site));
             }
-            if let Some((exit, _)) = &block.exit {
-                exit.for_each_atom(&mut note);
-                if let Exit::TailCall(call) = exit {
-                    calls_directly |= matches!(call.callee, Callee::Direct(_));
-                }
+            if let Some((exit, site)) = &block.exit {
+                exit.for_each_atom(|atom| note(atom, *site));
             }
         }
-        require!(!calls_directly, "direct calls are the optimiser's to make");
     }
-    Ok(uses)
+    uses
 }

@@ -29,6 +29,7 @@ pub(super) fn close(
     let Builder { lambdas, globals, constants, primitives, records, sites, files, binders, .. } =
         builder;
     Program {
+        phase: Phase::Source,
         lambdas,
         codes,
         globals,
@@ -59,6 +60,7 @@ impl Closer<'_> {
         let position = builder.lambdas[lambda].position;
         let site = builder.sites.push(Site {
             position,
+            tag: None,
             owner: lambda,
             is_tail_call: false,
             inlined_at: None,

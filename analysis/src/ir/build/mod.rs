@@ -12,9 +12,12 @@
 
 mod captures;
 mod close;
+mod stamps;
 
 use index_vec::IndexVec;
 use smallvec::SmallVec;
+
+pub use stamps::{Stamp, Stamps};
 
 use super::malformed::require;
 use super::*;
@@ -28,6 +31,8 @@ pub struct Builder {
     pub records: IndexVec<RecordId, Record>,
     pub files: IndexVec<FileId, File>,
     pub binders: IndexVec<BinderId, Binder>,
+    /// For the binders, lambdas and steps that are made while it is set.
+    pub tag: Option<Tag>,
     lambdas: IndexVec<LambdaId, Lambda>,
     /// The variable that each lambda is bound to.
     names: IndexVec<LambdaId, Option<Var>>,
@@ -68,12 +73,33 @@ impl Builder {
 
     /// Records a variable of the source.
     pub fn binder(&mut self, name: impl Into<String>, position: Position) -> BinderId {
-        self.binders.push(Binder { name: name.into(), position, closed_lambda: None })
+        self.binders.push(Binder {
+            name: name.into(),
+            position,
+            tag: self.tag,
+            closed_lambda: None,
+        })
     }
 
     /// A new variable, to be bound exactly once: as a parameter, or by a step.
     pub fn var(&mut self, binder: Option<BinderId>) -> Var {
         self.vars.push(LexicalVar { binder, owner: None, lambda: None })
+    }
+
+    /// Makes a variable, or a closed lambda, stand for `binder`.
+    pub fn attach(&mut self, atom: Atom, binder: BinderId) {
+        self.attempt(|this| {
+            match atom {
+                Atom::Var(var) => this.vars[var].binder = Some(binder),
+                Atom::Lambda(lambda) => this.binders[binder].closed_lambda = Some(lambda),
+                Atom::Constant(_) => return Err(Malformed::new("a constant is no variable")),
+            }
+            Ok(())
+        });
+    }
+
+    pub fn binder_of(&self, var: Var) -> Option<BinderId> {
+        self.vars[var].binder
     }
 
     pub fn constant(&mut self, constant: Constant) -> Atom {
@@ -86,6 +112,7 @@ impl Builder {
         self.lambdas.push(Lambda {
             name: name.into(),
             position,
+            tag: self.tag,
             role,
             arities: SmallVec::new(),
             capture_count: 0,
@@ -113,11 +140,11 @@ impl Builder {
         self.attempt(|this| {
             let (code, _) = this.cursor()?;
             let clause = &this.clauses[code];
-            require!(
-                clause.blocks.iter().all(|block| block.exit.is_some()),
-                "a block of {} has no exit",
-                this.lambdas[clause.lambda].describe()
-            );
+            let lambda = &this.lambdas[clause.lambda];
+            if clause.blocks.iter().any(|block| block.exit.is_none()) {
+                let fault = Malformed::new(format!("a block of {} has no exit", lambda.describe()));
+                return Err(fault.placed(&this.files, lambda.position, lambda.tag));
+            }
             this.open.pop();
             Ok(())
         });
@@ -149,15 +176,9 @@ impl Builder {
         });
     }
 
-    /// Appends `let var = op`. Closures come from [`Builder::bind_lambdas`] alone.
+    /// Appends `let var = op`. Closures and their captures come from [`Builder::bind_lambdas`].
     pub fn bind(&mut self, var: Var, op: Op, position: Position) {
-        self.attempt(|this| {
-            require!(
-                !matches!(op, Op::Closure(_) | Op::Captured { .. }),
-                "closures and their captures are the builder's to make"
-            );
-            this.push_step(var, op, position)
-        });
+        self.attempt(|this| this.push_step(var, op, position));
     }
 
     /// Appends `op`, and returns a temporary that holds its result.
@@ -175,7 +196,10 @@ impl Builder {
                 let declared = this.lambdas.get(lambda).ok_or_else(|| foreign("lambda"))?;
                 require!(this.names[lambda].is_none(), "{} is bound twice", declared.describe());
                 let closure = Closure { lambda, entry: Entry::new(), captures: Vec::new() };
-                this.push_step(var, Op::Closure(closure), declared.position)?;
+                let (position, tag) = (declared.position, declared.tag);
+                let outer_tag = std::mem::replace(&mut this.tag, tag);
+                this.push_step(var, Op::Closure(closure), position)?;
+                this.tag = outer_tag;
                 this.names[lambda] = Some(var);
                 this.vars[var].lambda = Some(lambda);
                 Ok(())
@@ -222,6 +246,12 @@ impl Builder {
         Ok(program)
     }
 
+    /// Gives the misuse that is kept a place in the source, if it has none yet.
+    pub fn locate_misuse(&mut self, position: Position) {
+        self.misuse =
+            self.misuse.take().map(|misuse| misuse.placed(&self.files, position, self.tag));
+    }
+
     /// Runs `action` unless there was a misuse, and keeps its error.
     pub(crate) fn attempt<T>(
         &mut self,
@@ -250,7 +280,13 @@ impl Builder {
             "a block of {} goes on after its exit",
             self.lambdas[owner].describe()
         );
-        let site = self.sites.push(Site { position, owner, is_tail_call, inlined_at: None });
+        let site = self.sites.push(Site {
+            position,
+            tag: self.tag,
+            owner,
+            is_tail_call,
+            inlined_at: None,
+        });
         Ok((&mut blocks[label], site))
     }
 

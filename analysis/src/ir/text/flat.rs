@@ -1,4 +1,4 @@
-//! Reads the flat style. Indices are taken on trust here, and the verifier checks them.
+//! Reads the flat style. Indices are taken on trust at first, and the verifier then checks them.
 
 use index_vec::{Idx, IndexVec};
 use lexpr::Value;
@@ -7,6 +7,7 @@ use super::VERSION;
 use super::read::{Parsed, count, expected, form, head, list, string, symbol};
 use super::signature::*;
 use crate::ir::malformed::require;
+use crate::ir::verify::check_phase;
 use crate::ir::*;
 
 /// Rewrites leave gaps among the variables of a code. These bound the memory that gaps can claim.
@@ -29,12 +30,19 @@ pub(super) fn parse(forms: &[&Value]) -> Parsed<Program> {
         reader.declaration(value).map_err(place)?;
     }
     require!(reader.has_main, "there is no `(main ...)`");
-    Ok(reader.program)
+    let mut program = reader.program;
+    verify(&program)?;
+    // Text need not name its phase. It then gets the one that promises only what can be checked.
+    if !reader.has_phase && check_phase(&program, Phase::Source).is_ok() {
+        program.phase = Phase::Source;
+    }
+    Ok(program)
 }
 
 struct Reader {
     program: Program,
     has_main: bool,
+    has_phase: bool,
     /// The constants with identity are added first, as blanks, so that they can form cycles.
     blank_count: usize,
     filled_count: usize,
@@ -128,6 +136,7 @@ impl Reader {
             constants.add(Constant::Vector(Box::default()));
         }
         let program = Program {
+            phase: Phase::Flat,
             lambdas: IndexVec::new(),
             codes: IndexVec::new(),
             globals: IndexVec::new(),
@@ -140,14 +149,29 @@ impl Reader {
             main: LambdaId::new(0),
             on_failure: None,
         };
-        Reader { program, has_main: false, blank_count, filled_count: 0, spare_vars: SPARE_VARS }
+        Reader {
+            program,
+            has_main: false,
+            has_phase: false,
+            blank_count,
+            filled_count: 0,
+            spare_vars: SPARE_VARS,
+        }
     }
 
     fn declaration(&mut self, value: &Value) -> Parsed<()> {
-        let (keyword, operands) = form(value)?;
+        let (keyword, mut operands) = form(value)?;
+        let may_have_tag = matches!(keyword, "lambda" | "binder" | "site");
+        let tag = match operands.pop_if(|last| may_have_tag && head(last) == Some("tag")) {
+            Some(clause) => Some(Tag(count(sole_operand("tag", clause)?)?)),
+            None => None,
+        };
         let program = &mut self.program;
         match (keyword, &operands[..]) {
             ("main", [lambda]) => (program.main, self.has_main) = (index(lambda)?, true),
+            ("phase", [phase]) => {
+                (program.phase, self.has_phase) = (one_of(&PHASES, "a phase", phase)?, true);
+            }
             ("on-failure", [lambda]) => program.on_failure = Some(index(lambda)?),
             ("code", [id, lambda, blocks @ ..]) => {
                 let code = self.code(index(lambda)?, blocks)?;
@@ -158,6 +182,7 @@ impl Reader {
                 let lambda = Lambda {
                     name: string(name)?.to_owned(),
                     position: position(at)?,
+                    tag,
                     role: one_of(&ROLES, "a role", role)?,
                     arities: arities.collect::<Parsed<_>>()?,
                     capture_count: count(sole_operand("captures", captures)?)?,
@@ -194,13 +219,14 @@ impl Reader {
                 let binder = Binder {
                     name: string(name)?.to_owned(),
                     position: position(at)?,
+                    tag,
                     closed_lambda: lambda.first().copied().map(index).transpose()?,
                 };
                 declare(&mut program.binders, id, binder)?;
             }
             ("site", [id, at, owner, flags @ ..]) => {
                 let (position, owner) = (position(at)?, index(owner)?);
-                let mut site = Site { position, owner, is_tail_call: false, inlined_at: None };
+                let mut site = Site { position, tag, owner, is_tail_call: false, inlined_at: None };
                 for flag in flags {
                     match flag.as_symbol() {
                         Some("tail") => site.is_tail_call = true,

@@ -14,20 +14,22 @@ mod signature;
 
 use lexpr::Value;
 
-pub use print::{print, print_code};
+pub(crate) use print::{print, print_code};
 
-use super::{Malformed, Program, verify};
+use super::{Malformed, Program};
 use read::Node;
 
 /// The version of the flat style that [`print`] writes.
 const VERSION: u32 = 1;
+/// The most items that [`to_value`] puts in a list. Dropping it then takes a megabyte at most.
+const LONGEST_LIST: usize = 4096;
 
 /// Reads and verifies a program in either style.
 pub fn parse(text: &str) -> Result<Program, Malformed> {
     read::with_stack_for(text, || {
         let forms = read::values(text)?;
         if flat::has_header(forms.first()) {
-            return verified(flat::parse(&forms.iter().collect::<Vec<_>>()));
+            return flat::parse(&forms.iter().collect::<Vec<_>>());
         }
         let forms = read::datums(text)?;
         nested::parse(&forms.iter().map(|form| Node::Spanned(form.as_ref())).collect::<Vec<_>>())
@@ -36,22 +38,32 @@ pub fn parse(text: &str) -> Result<Program, Malformed> {
 
 /// Like [`parse`], from a list or vector of the forms.
 pub fn from_value(forms: &Value) -> Result<Program, Malformed> {
-    let forms = match forms {
-        Value::Vector(forms) => forms.iter().collect(),
-        list => read::list(list)?,
-    };
+    let forms = read::list(forms)?;
     if flat::has_header(forms.first().copied()) {
-        return verified(flat::parse(&forms));
+        return flat::parse(&forms);
     }
     nested::parse(&forms.into_iter().map(Node::Plain).collect::<Vec<_>>())
 }
 
-/// The forms of the flat style, in a vector: dropping a long list would overflow the stack.
+/// The forms of the flat style, in a vector. Dropping a long list would overflow the stack, so each
+/// such list within them is a vector too.
 pub fn to_value(program: &Program) -> Value {
     let forms = read::values(&print(program)).expect("the printer writes S-expressions");
-    Value::Vector(forms.into())
+    Value::Vector(forms.into_iter().map(without_long_lists).collect())
 }
 
-fn verified(program: Result<Program, Malformed>) -> Result<Program, Malformed> {
-    program.and_then(|program| verify(&program).map(|()| program))
+/// The flat style nests only a few lists deep, so this can recurse.
+fn without_long_lists(value: Value) -> Value {
+    let mut items = Vec::new();
+    let mut rest = value;
+    while let Value::Cons(pair) = rest {
+        let (first, next) = pair.into_pair();
+        items.push(without_long_lists(first));
+        rest = next;
+    }
+    match items.len() {
+        0 => rest,
+        ..=LONGEST_LIST => Value::list(items),
+        _ => Value::Vector(items.into()),
+    }
 }

@@ -11,6 +11,9 @@ pub fn print(program: &Program) -> String {
     let printer = Printer::new(program);
     let mut lines =
         vec![format!("(anf {VERSION})"), format!("(main {})", printer.lambda(program.main))];
+    if program.phase != Phase::Source {
+        lines.push(format!("(phase {})", keyword(&PHASES, program.phase)));
+    }
     lines.extend(program.on_failure.map(|id| format!("(on-failure {})", printer.lambda(id))));
     lines.extend(program.codes.indices().map(|id| printer.code(id)));
     printer.declarations(&mut lines);
@@ -100,7 +103,7 @@ impl Printer<'_> {
                 false => arity.required.to_string(),
             });
             lines.push(format!(
-                "(lambda {} {} {} {} (arities{}) (captures {}) {})",
+                "(lambda {} {} {} {} (arities{}) (captures {}) {}{})",
                 self.lambda(id),
                 quoted(&lambda.name),
                 position(lambda.position),
@@ -108,6 +111,7 @@ impl Printer<'_> {
                 spaced(arities),
                 lambda.capture_count,
                 self.entry(&lambda.entry),
+                show_tag(lambda.tag),
             ));
         }
         for (id, global) in program.globals.iter_enumerated() {
@@ -139,21 +143,23 @@ impl Printer<'_> {
         }
         for (id, binder) in program.binders.iter_enumerated() {
             lines.push(format!(
-                "(binder {} {} {}{})",
+                "(binder {} {} {}{}{})",
                 self.binder(id),
                 quoted(&binder.name),
                 position(binder.position),
                 spaced(binder.closed_lambda.map(|lambda| self.lambda(lambda))),
+                show_tag(binder.tag),
             ));
         }
         for (id, site) in program.sites.iter_enumerated() {
             lines.push(format!(
-                "(site @{} {} {}{}{})",
+                "(site @{} {} {}{}{}{})",
                 id.index(),
                 position(site.position),
                 self.lambda(site.owner),
                 if site.is_tail_call { " tail" } else { "" },
                 spaced(site.inlined_at.map(|outer| format!("(inlined-at @{})", outer.index()))),
+                show_tag(site.tag),
             ));
         }
     }

@@ -133,13 +133,20 @@ impl<'a> Node<'a> {
     }
 }
 
+/// The items of a list, or of the vector that stands for a long one.
 pub(super) fn list(value: &Value) -> Parsed<Vec<&Value>> {
+    if let Value::Vector(items) = value {
+        return Ok(items.iter().collect());
+    }
     Ok(Node::Plain(value).list()?.into_iter().map(Node::value).collect())
 }
 
 /// The symbol that a list starts with.
 pub(super) fn head(value: &Value) -> Option<&str> {
-    value.as_pair()?.0.as_symbol()
+    match value {
+        Value::Vector(items) => items.first()?.as_symbol(),
+        _ => value.as_pair()?.0.as_symbol(),
+    }
 }
 
 /// Splits `(keyword operand ...)`. A bare keyword has no operands.

@@ -24,7 +24,7 @@ const EFFECTS: [(&str, Effect); 3] =
     [("pure", Effect::Pure), ("reads", Effect::Reads), ("writes", Effect::Writes)];
 
 /// The behaviours that take no parameter.
-const BEHAVIOURS: [(&str, Behaviour); 19] = [
+const BEHAVIOURS: [(&str, Behaviour); 20] = [
     ("opaque", Behaviour::Opaque),
     ("identity", Behaviour::Identity),
     ("same", Behaviour::Same),
@@ -44,6 +44,7 @@ const BEHAVIOURS: [(&str, Behaviour); 19] = [
     ("vector-ref", Behaviour::VectorRef),
     ("vector-set", Behaviour::VectorSet),
     ("list-to-values", Behaviour::ListToValues),
+    ("assert", Behaviour::Assert),
 ];
 
 /// The meaning of a keyword in a table of keywords.
@@ -131,11 +132,17 @@ pub(super) fn show_primitive(primitive: &Primitive, records: RecordNames) -> Str
     let params: String = primitive.params.iter().map(|&param| format!(" {}", ty(param))).collect();
     let rest = primitive.rest.map_or(String::new(), |rest| format!(" (rest {})", ty(rest)));
     format!(
-        "{behaviour} (params{params}){rest} (result {}) {} {}",
+        "{behaviour} (params{params}){rest} (result {}) {} {}{}",
         ty(primitive.result),
         keyword(&EFFECTS, primitive.effect),
-        if primitive.is_partial { "partial" } else { "total" }
+        if primitive.is_partial { "partial" } else { "total" },
+        show_tag(primitive.tag),
     )
+}
+
+/// The clause for a tag, after a space.
+pub(super) fn show_tag(tag: Option<Tag>) -> String {
+    tag.map_or(String::new(), |Tag(number)| format!(" (tag {number})"))
 }
 
 /// A behaviour, then clauses that change the signature it implies.
@@ -145,7 +152,7 @@ pub(super) fn parse_primitive(
     clauses: &[&Value],
     records: Records,
 ) -> Parsed<Primitive> {
-    let mut primitive = Primitive::with_behaviour(name, parse_behaviour(behaviour, records)?);
+    let mut primitive = Primitive::new(name, parse_behaviour(behaviour, records)?);
     for clause in clauses {
         let (keyword, operands) = form(clause)?;
         match (keyword, &operands[..]) {
@@ -156,6 +163,7 @@ pub(super) fn parse_primitive(
             }
             ("rest", [rest]) => primitive.rest = Some(parse_type(rest, records)?),
             ("result", [result]) => primitive.result = parse_type(result, records)?,
+            ("tag", [number]) => primitive.tag = Some(Tag(count(number)?)),
             ("partial" | "total", []) => primitive.is_partial = keyword == "partial",
             _ => {
                 primitive.effect = meaning(&EFFECTS, keyword)
@@ -254,6 +262,9 @@ pub(super) fn parse_plain_constant(value: &Value) -> Parsed<Constant> {
         _ => return Err(invalid()),
     })
 }
+
+pub(super) const PHASES: [(&str, Phase); 3] =
+    [("source", Phase::Source), ("direct", Phase::Direct), ("flat", Phase::Flat)];
 
 pub(super) const ROLES: [(&str, Role); 3] =
     [("procedure", Role::Procedure), ("primitive", Role::Primitive), ("top-level", Role::TopLevel)];

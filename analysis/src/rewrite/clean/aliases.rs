@@ -7,11 +7,13 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::ir::*;
 
-/// Beyond this many sweeps the search gives up.
-const SWEEPS: usize = 16;
-
 /// For each such parameter, the atom that it equals, which is in scope wherever the parameter is.
-pub(super) fn constant_params(code: &Code, graph: &Graph) -> IndexVec<Var, Option<Atom>> {
+/// The search finds none if it needs more than `sweeps`.
+pub(super) fn constant_params(
+    code: &Code,
+    graph: &Graph,
+    sweeps: usize,
+) -> IndexVec<Var, Option<Atom>> {
     let mut replacements = index_vec![None; code.vars.len()];
     if code.blocks.iter().skip(1).all(|block| block.params.is_empty()) {
         return replacements;
@@ -37,7 +39,7 @@ pub(super) fn constant_params(code: &Code, graph: &Graph) -> IndexVec<Var, Optio
         }
     }
     derived.iter().for_each(|&(var, _)| values[var] = None);
-    for _ in 0..SWEEPS {
+    for _ in 0..sweeps {
         let mut is_stable = true;
         for &(var, source) in &derived {
             let own = Some(Atom::Var(var));

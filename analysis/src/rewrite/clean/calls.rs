@@ -6,9 +6,6 @@ use super::Cleaner;
 use crate::ir::*;
 use crate::rewrite::edit::direct_arguments;
 
-/// The longest list that is spread at compile time.
-const SPREAD_LIMIT: usize = 16;
-
 impl Cleaner<'_> {
     pub(super) fn call(&mut self, mut call: Call) -> Call {
         let Callee::Value(operator, spread) = call.callee else { return call };
@@ -39,7 +36,10 @@ impl Cleaner<'_> {
             _ => self.lexical.entries[id].as_ref()?,
         };
         let clause = lambda.clause_for(count)?;
-        Some(((*entry.get(clause)?)?, lambda.arities[clause]))
+        let (code, arity) = ((*entry.get(clause)?)?, lambda.arities[clause]);
+        self.options
+            .can_call_directly(&self.program.primitives, arity, count)
+            .then_some((code, arity))
     }
 
     fn spread(&self, spread: Spread, last: Atom) -> Option<Atoms> {
@@ -54,7 +54,7 @@ impl Cleaner<'_> {
     pub(super) fn elements(&self, mut list: Atom) -> Option<Atoms> {
         let mut items = Atoms::new();
         while !self.type_of(list).is_within(Kinds::NULL) {
-            if items.len() == SPREAD_LIMIT {
+            if items.len() == self.options.tuning.known_list_length {
                 return None;
             }
             items.push(self.field(list, Layout::Pair, 0)?);

@@ -15,19 +15,19 @@ use rustc_hash::FxHashMap;
 
 use super::dead;
 use super::lexical::Lexical;
+use crate::Options;
 use crate::ir::*;
 
 /// Cleans `code`, which is not in `program.codes` meanwhile.
-pub(super) fn clean(code: &mut Code, program: &mut Program, lexical: &Lexical) {
+pub(super) fn clean(code: &mut Code, program: &mut Program, lexical: &Lexical, options: &Options) {
     let graph = Graph::of(code);
     let (vars, blocks) = (code.vars.len(), code.blocks.len());
     let mut cleaner = Cleaner {
-        replacements: aliases::constant_params(code, &graph),
-        types: code.vars.iter().map(|var| var.ty).collect(),
+        replacements: aliases::constant_params(code, &graph, options.tuning.alias_sweeps),
+        types: Narrowing::new(code.vars.iter().map(|var| var.ty).collect()),
         definitions: index_vec![None; vars],
         lambdas: index_vec![None; vars],
         is_removable: index_vec![false; vars],
-        undo: Vec::new(),
         available: FxHashMap::default(),
         probed: FxHashMap::default(),
         arrivals: index_vec![Vec::new(); blocks],
@@ -38,6 +38,7 @@ pub(super) fn clean(code: &mut Code, program: &mut Program, lexical: &Lexical) {
         code,
         program,
         lexical,
+        options,
         graph: &graph,
     };
     cleaner.walk();
@@ -65,16 +66,16 @@ struct Cleaner<'a> {
     code: &'a mut Code,
     program: &'a mut Program,
     lexical: &'a Lexical,
+    options: &'a Options,
     graph: &'a Graph,
     replacements: IndexVec<Var, Option<Atom>>,
     /// The type of each variable at the current point.
-    types: IndexVec<Var, Type>,
+    types: Narrowing<Type>,
     definitions: IndexVec<Var, Option<Op>>,
     /// The lambda that a variable is known to be a closure of.
     lambdas: IndexVec<Var, Option<LambdaId>>,
     /// Whether a variable's step has no effect and cannot fail.
     is_removable: IndexVec<Var, bool>,
-    undo: Vec<(Var, Type)>,
     /// Each result with its block and, if it read mutable memory, the epoch that it is good for.
     available: FxHashMap<Key, (Atom, Label, Option<u32>)>,
     /// The block of the last probe of each fact.
@@ -89,24 +90,19 @@ struct Cleaner<'a> {
 
 impl Cleaner<'_> {
     fn walk(&mut self) {
-        if self.lexical.has_closure_params {
+        if self.program.phase != Phase::Flat {
             let closure = self.code.params()[0];
             self.lambdas[closure] = Some(self.code.lambda);
-            self.narrow(closure.into(), Kinds::PROCEDURE.into());
+            self.types.bind(closure, self.types[closure].meet(Kinds::PROCEDURE));
         }
         let mut is_visited: IndexVec<Label, bool> = index_vec![false; self.code.blocks.len()];
-        let mut pending = vec![(Code::START, self.undo.len())];
-        while let Some((label, scope)) = pending.pop() {
-            for (var, ty) in self.undo.drain(scope..).rev() {
-                self.types[var] = ty;
-            }
+        self.types.start();
+        while let Some(label) = self.types.next_block() {
             self.label = label;
             if label == Code::START || self.enter(label) {
                 is_visited[label] = true;
                 self.block(label);
-                pending.extend(
-                    self.graph.children[label].iter().rev().map(|&child| (child, self.undo.len())),
-                );
+                self.types.descend(self.graph, label);
             }
         }
         debug_assert!(
@@ -271,14 +267,13 @@ impl Cleaner<'_> {
         if let Atom::Var(var) = atom
             && !self.types[var].is_within(ty)
         {
-            self.undo.push((var, self.types[var]));
-            self.types[var] = self.types[var].meet(ty);
+            self.types.narrow(var, self.types[var].meet(ty));
         }
     }
 
     /// Records a type that holds wherever the variable is bound.
     fn declare(&mut self, var: Var, ty: Type) {
-        self.types[var] = self.code.vars[var].ty.meet(ty);
+        self.types.bind(var, self.code.vars[var].ty.meet(ty));
         self.code.vars[var].ty = self.types[var];
     }
 

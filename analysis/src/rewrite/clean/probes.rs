@@ -11,7 +11,8 @@ impl Cleaner<'_> {
                 *atom = replacement;
             }
         });
-        let is_assertion = self.code.vars[var].ty == Kinds::UNSPECIFIED.into();
+        let is_assertion = matches!(op, Op::Primitive(id, _)
+            if self.program.primitives[id].behaviour == Behaviour::Assert);
         let key = Key::Op(op.clone());
         // An earlier probe of the same thing has passed, or the program would have stopped.
         if self.is_evident(&op) || self.recall_probe(&key) {

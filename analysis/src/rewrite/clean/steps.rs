@@ -3,8 +3,8 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::{Cleaner, Key};
+use crate::ir::fold::fold;
 use crate::ir::*;
-use crate::rewrite::fold::fold;
 use crate::rewrite::lexical::Known;
 
 impl Cleaner<'_> {
@@ -33,7 +33,7 @@ impl Cleaner<'_> {
         self.definitions.push(None);
         self.lambdas.push(None);
         self.is_removable.push(false);
-        let op = Op::Primitive(self.program.primitives.internal(behaviour), args);
+        let op = Op::Primitive(self.program.primitives.behaving(behaviour), args);
         self.step(var, op);
         self.resolve(var.into())
     }
@@ -58,7 +58,10 @@ impl Cleaner<'_> {
             },
             _ => return op,
         };
-        Op::Primitive(self.program.primitives.internal(behaviour), args)
+        if !self.options.can_emit(&self.program.primitives, behaviour) {
+            return op;
+        }
+        Op::Primitive(self.program.primitives.behaving(behaviour), args)
     }
 
     /// The operation's value, if it is at hand and the operation cannot fail.

@@ -3,26 +3,32 @@
 //! This is what makes several values, a loop's state and a closure that is only called directly
 //! cost no allocation. Each variable that receives such an object is given the fields and a step
 //! that makes the object again; cleaning then reads the fields from that step and drops it.
-//! Results after the first travel in globals, which the caller reads at once.
+//! Results after the first travel in globals, if the client allows those.
 
 mod params;
 mod webs;
 
-use webs::{Shape, Webs};
+use webs::Webs;
 
-use super::account::Account;
+use super::Session;
 use super::clean::clean;
 use super::edit::take_code;
 use super::lexical::{Lexical, drop_unread};
 use super::prune::prune;
 use crate::ir::*;
 
-/// Returns whether anything changed.
-pub(super) fn flatten(program: &mut Program, account: &mut Account) -> bool {
-    if !account.start_pass(program, 4) {
-        return false;
+pub(super) fn flatten(program: &mut Program, session: &mut Session) {
+    program.phase = Phase::Flat;
+    for _ in 0..session.options.tuning.flatten_sweeps {
+        if !(session.account.start_pass(program, 4) && sweep(program, session)) {
+            break;
+        }
     }
-    let webs = Webs::find(program, account);
+}
+
+/// Returns whether anything changed.
+fn sweep(program: &mut Program, session: &mut Session) -> bool {
+    let webs = Webs::find(program, session);
     let mut results = Vec::new();
     for id in program.codes.indices().filter(|&id| webs.touches(id)) {
         let mut code = take_code(program, id);
@@ -31,10 +37,10 @@ pub(super) fn flatten(program: &mut Program, account: &mut Account) -> bool {
     }
     let has_dropped = params::drop_unused(program);
     drop_unread(program);
-    let lexical = Lexical::of(program, false);
+    let lexical = Lexical::of(program);
     for id in program.codes.indices() {
         let mut code = take_code(program, id);
-        clean(&mut code, program, &lexical);
+        clean(&mut code, program, &lexical, session.options);
         program.codes[id] = code;
     }
     prune(program);
@@ -131,7 +137,7 @@ impl Rewriter<'_> {
     fn remake(&mut self, label: Label, var: Var, shape: Shape, fields: Vec<Atom>, site: SiteId) {
         let op = match shape {
             Shape::Data(layout) => Op::Primitive(
-                self.program.primitives.internal(Behaviour::Make(layout)),
+                self.program.primitives.behaving(Behaviour::Make(layout)),
                 fields.into(),
             ),
             Shape::Closure(lambda) => {
@@ -152,7 +158,7 @@ impl Rewriter<'_> {
             for (index, &ty) in (0..).zip(&web.fields) {
                 let op = match web.shape {
                     Shape::Data(layout) => Op::Primitive(
-                        self.program.primitives.internal(Behaviour::Get(layout, index)),
+                        self.program.primitives.behaving(Behaviour::Get(layout, index)),
                         Atoms::from_elem(object, 1),
                     ),
                     Shape::Closure(lambda) => Op::Captured { closure: object, lambda, index },
@@ -170,6 +176,7 @@ impl Rewriter<'_> {
         let binder = Binder {
             name: format!("%result-{index}"),
             position: self.program.sites[site].position,
+            tag: None,
             closed_lambda: None,
         };
         let global = self

@@ -3,7 +3,6 @@
 use index_vec::{IndexVec, index_vec};
 
 use crate::ir::*;
-use crate::rewrite::edit::entered_codes;
 
 /// Returns whether any was dropped.
 pub(super) fn drop_unused(program: &mut Program) -> bool {
@@ -13,7 +12,7 @@ pub(super) fn drop_unused(program: &mut Program) -> bool {
     let mut sources: IndexVec<CodeId, Vec<Vec<(CodeId, usize)>>> =
         is_used.iter().map(|params| vec![Vec::new(); params.len()]).collect();
     let mut pending = Vec::new();
-    for ((id, code), is_entered) in program.codes.iter_enumerated().zip(entered_codes(program)) {
+    for ((id, code), is_entered) in program.codes.iter_enumerated().zip(program.entered_codes()) {
         let mut positions: IndexVec<Var, Option<usize>> = index_vec![None; code.vars.len()];
         code.params().iter().enumerate().for_each(|(index, &param)| positions[param] = Some(index));
         let param = |atom: &Atom| Some((id, positions[atom.as_var()?]?));

@@ -5,21 +5,11 @@
 //! a field or test a type: then no one can see an object's identity or write to it.
 
 use index_vec::{IndexVec, index_vec};
+use petgraph::unionfind::UnionFind;
 
-use crate::classes::Classes;
 use crate::ir::*;
-use crate::rewrite::account::Account;
-use crate::rewrite::edit::entered_codes;
-
-/// The most fields that are passed to a block, and to or from a procedure.
-const FIELDS_IN_CODE: usize = 10;
-const FIELDS_IN_CALL: usize = 4;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
-    Data(Layout),
-    Closure(LambdaId),
-}
+use crate::rewrite::Session;
+use crate::{Extension, Options};
 
 #[derive(Clone, Debug)]
 pub(super) struct Web {
@@ -45,6 +35,7 @@ enum Note {
     Made(Web),
     ReadAs(Shape),
     Spoilt,
+    /// It is passed or returned, which can take this many fields.
     Passed {
         limit: usize,
     },
@@ -66,50 +57,35 @@ impl Webs {
         self.is_touched.get(code) == Some(&true)
     }
 
-    pub fn find(program: &Program, account: &mut Account) -> Webs {
-        let mut count = 0;
-        let first = program
-            .codes
-            .iter()
-            .map(|code| {
-                count += 1 + code.vars.len();
-                Node::from(count - 1 - code.vars.len())
-            })
-            .collect();
-        let mut finder = Finder { program, first, classes: Classes::new(count), notes: Vec::new() };
-        for (id, is_entered) in entered_codes(program).into_iter_enumerated() {
+    pub fn find(program: &Program, Session { options, account, .. }: &mut Session) -> Webs {
+        let (mut first, mut count) = (IndexVec::new(), 0);
+        for code in &program.codes {
+            first.push(Node::from(count));
+            count += 1 + code.vars.len();
+        }
+        let classes = UnionFind::new(count);
+        let mut finder = Finder { program, options, first, classes, notes: Vec::new() };
+        for (id, is_entered) in program.entered_codes().into_iter_enumerated() {
             finder.code(id, is_entered);
         }
-        let Finder { first, mut classes, mut notes, .. } = finder;
+        let Finder { first, classes, mut notes, .. } = finder;
         let classes: IndexVec<Node, Node> =
-            (0..count).map(|node| classes.find(node.into())).collect();
+            classes.into_labeling().into_iter().map(Node::from_raw).collect();
         let mut webs: IndexVec<Node, Option<Web>> = index_vec![None; count];
         let mut is_spoilt: IndexVec<Node, bool> = index_vec![false; count];
         let mut passings: IndexVec<Node, usize> = index_vec![0; count];
+        // The other notes are judged against the shape.
         notes.sort_by_key(|(_, note)| !matches!(note, Note::Made(_)));
         for (node, note) in notes {
             let class = classes[node];
             passings[class] += usize::from(matches!(note, Note::Passed { .. }));
-            is_spoilt[class] |= match (note, &mut webs[class]) {
-                (Note::Made(made), web @ None) => web.replace(made).is_some(),
-                (Note::Made(made), Some(web)) => {
-                    web.fields
-                        .iter_mut()
-                        .zip(made.fields)
-                        .for_each(|(ty, other)| *ty = ty.join(other));
-                    made.shape != web.shape
-                }
-                (Note::ReadAs(shape), Some(web)) => shape != web.shape,
-                (Note::Passed { limit }, Some(web)) => web.fields.len() > limit,
-                (Note::Returned, Some(web)) => web.fields.is_empty(),
-                (Note::Spread, Some(web)) => !matches!(web.shape, Shape::Data(Layout::Values(_))),
-                _ => true,
-            };
+            is_spoilt[class] |= spoils(note, &mut webs[class], options);
         }
         for (class, web) in webs.iter_mut_enumerated() {
             web.take_if(|web| {
+                let is_possible = !is_spoilt[class] && web.can_be_taken_apart(program, options);
                 let growth = passings[class] * web.fields.len();
-                is_spoilt[class] || passings[class] == 0 || !account.grow(growth)
+                !(is_possible && passings[class] > 0 && account.grow(growth))
             });
         }
         let is_touched = (program.codes.iter().zip(&first))
@@ -121,107 +97,108 @@ impl Webs {
     }
 }
 
+/// Adds a note to what is known of a web, and says whether the web must then stay whole.
+fn spoils(note: Note, web: &mut Option<Web>, options: &Options) -> bool {
+    match (note, web) {
+        (Note::Made(made), web @ None) => web.replace(made).is_some(),
+        (Note::Made(made), Some(web)) => {
+            for (ty, other) in web.fields.iter_mut().zip(made.fields) {
+                *ty = ty.join(other);
+            }
+            made.shape != web.shape
+        }
+        (Note::ReadAs(shape), Some(web)) => shape != web.shape,
+        (Note::Passed { limit }, Some(web)) => web.fields.len() > limit,
+        (Note::Returned, Some(web)) => match web.fields.len() {
+            0 => true,
+            1 => false,
+            _ => !options.allows(Extension::ResultGlobals),
+        },
+        (Note::Spread, Some(web)) => !matches!(web.shape, Shape::Data(Layout::Values(_))),
+        (Note::Spoilt, _) | (_, None) => true,
+    }
+}
+
+impl Web {
+    /// Whether the client has what it takes to read every field, and to make the object again.
+    fn can_be_taken_apart(&self, program: &Program, options: &Options) -> bool {
+        let Shape::Data(layout) = self.shape else { return true };
+        let reads = (0..self.fields.len() as u32).map(|field| Behaviour::Get(layout, field));
+        reads.chain([Behaviour::Make(layout)]).all(|it| options.can_emit(&program.primitives, it))
+    }
+}
+
 struct Finder<'a> {
     program: &'a Program,
+    options: &'a Options,
     first: IndexVec<CodeId, Node>,
-    classes: Classes<Node>,
+    classes: UnionFind<u32>,
     notes: Vec<(Node, Note)>,
 }
 
 impl Finder<'_> {
-    fn node(&self, code: CodeId, var: Var) -> Node {
-        self.first[code] + 1 + var.index()
-    }
-
-    fn note(&mut self, code: CodeId, atom: Atom, note: Note) {
-        if let Atom::Var(var) = atom {
-            self.notes.push((self.node(code, var), note));
-        }
-    }
-
-    fn flow(&mut self, code: CodeId, atom: Atom, to: Node, limit: usize) {
-        match atom {
-            Atom::Var(var) => self.classes.unite(self.node(code, var), to),
-            _ => self.notes.push((to, Note::Spoilt)),
-        }
-        self.notes.push((to, Note::Passed { limit }));
-    }
-
     fn code(&mut self, id: CodeId, is_entered: bool) {
-        let (code, result) = (&self.program.codes[id], self.first[id]);
-        if is_entered {
-            code.params().iter().for_each(|&param| self.note(id, param.into(), Note::Spoilt));
-        }
-        self.notes.push((
-            result,
-            if is_entered || code.has_continuation() { Note::Spoilt } else { Note::Returned },
-        ));
-        for block in &code.blocks {
-            block.steps.iter().for_each(|step| self.step(id, step));
-            match &block.exit {
-                Exit::Return(value) => self.flow(id, *value, result, FIELDS_IN_CALL),
-                Exit::TailCall(call) => self.call(id, call, result),
-                Exit::Jump(target, args) => {
-                    for (&arg, &param) in args.iter().zip(&code.blocks[*target].params) {
-                        self.flow(id, arg, self.node(id, param), FIELDS_IN_CODE);
-                    }
-                }
-                Exit::Branch { .. } => {}
-                exit => exit.for_each_atom(|&atom| self.note(id, atom, Note::Spoilt)),
-            }
-        }
-    }
-
-    fn call(&mut self, id: CodeId, call: &Call, result: Node) {
-        match call.callee {
-            Callee::Direct(callee) => {
-                for (&arg, &param) in call.args.iter().zip(self.program.codes[callee].params()) {
-                    self.flow(id, arg, self.node(callee, param), FIELDS_IN_CALL);
-                }
-                self.classes.unite(self.first[callee], result);
-            }
-            Callee::Value(operator, spread) => {
-                let kept = call.args.len() - usize::from(spread == Spread::Values);
-                call.args[..kept]
-                    .iter()
-                    .chain([&operator])
-                    .for_each(|&atom| self.note(id, atom, Note::Spoilt));
-                call.args[kept..].iter().for_each(|&values| self.note(id, values, Note::Spread));
-                self.notes.push((result, Note::Spoilt));
-            }
-        }
-    }
-
-    fn step(&mut self, id: CodeId, step: &Step) {
         let code = &self.program.codes[id];
-        let made = |shape, fields: &[Atom]| {
-            Note::Made(Web {
-                shape,
-                fields: fields.iter().map(|&atom| self.program.type_of(code, atom)).collect(),
-            })
-        };
-        let result = match &step.op {
-            Op::Call(call) => return self.call(id, call, self.node(id, step.var)),
-            Op::Closure(closure) => made(Shape::Closure(closure.lambda), &closure.captures),
-            Op::Captured { closure, lambda, .. } => {
-                self.note(id, *closure, Note::ReadAs(Shape::Closure(*lambda)));
-                return self.note(id, step.var.into(), Note::Spoilt);
+        // A call through a closure passes and expects whole objects.
+        if is_entered {
+            for &param in code.params() {
+                self.note(id, End::Atom(param.into()), Note::Spoilt);
             }
-            Op::IsClosureOf(..) => return self.note(id, step.var.into(), Note::Spoilt),
-            Op::Primitive(primitive, args) => match self.program.primitives[*primitive].behaviour {
-                Behaviour::Make(layout) if layout != Layout::Vector => {
-                    made(Shape::Data(layout), args)
-                }
-                Behaviour::Get(layout, _) => {
-                    self.note(id, args[0], Note::ReadAs(Shape::Data(layout)));
-                    return self.note(id, step.var.into(), Note::Spoilt);
-                }
-                Behaviour::Is(_) => return self.note(id, step.var.into(), Note::Spoilt),
-                _ => Note::Spoilt,
-            },
-            _ => Note::Spoilt,
-        };
-        self.note(id, step.var.into(), result);
-        step.op.for_each_atom(|&atom| self.note(id, atom, Note::Spoilt));
+        }
+        self.note(id, End::Result(id), if is_entered { Note::Spoilt } else { Note::Returned });
+        let mut is_param = index_vec![false; code.vars.len()];
+        for &param in code.blocks.iter().flat_map(|block| &block.params) {
+            is_param[param] = true;
+        }
+        self.program.for_each_flow(id, |from, to| self.flow(id, from, to, &is_param));
+    }
+
+    fn flow(&mut self, id: CodeId, from: End, to: End, is_param: &IndexVec<Var, bool>) {
+        let tuning = &self.options.tuning;
+        match (from, to) {
+            // A read fails only on another shape, and any other use spoils the web anyway.
+            (_, End::Tested | End::Irritant(_)) => {}
+            (_, End::ReadAs(shape)) => self.note(id, from, Note::ReadAs(shape)),
+            (_, End::Spread) => self.note(id, from, Note::Spread),
+            (End::Fresh(shape, fields), _) if shape != Shape::Data(Layout::Vector) => {
+                let type_of = |&atom: &Atom| self.program.type_of(&self.program.codes[id], atom);
+                let fields = fields.iter().map(type_of).collect();
+                self.note(id, to, Note::Made(Web { shape, fields }));
+            }
+            (End::Result(_), _) => self.connect(id, from, to),
+            (End::Atom(_), End::Param(..) | End::Result(_)) => {
+                self.note(id, to, Note::Passed { limit: tuning.flatten_fields_in_call });
+                self.connect(id, from, to);
+            }
+            (End::Atom(_), End::Atom(Atom::Var(var))) if is_param[var] => {
+                self.note(id, to, Note::Passed { limit: tuning.flatten_fields_in_code });
+                self.connect(id, from, to);
+            }
+            _ => {
+                self.note(id, from, Note::Spoilt);
+                self.note(id, to, Note::Spoilt);
+            }
+        }
+    }
+
+    fn connect(&mut self, id: CodeId, from: End, to: End) {
+        match self.node(id, from).zip(self.node(id, to)) {
+            Some((from, to)) => _ = self.classes.union(from.raw(), to.raw()),
+            None => self.note(id, to, Note::Spoilt),
+        }
+    }
+
+    fn note(&mut self, id: CodeId, end: End, note: Note) {
+        self.notes.extend(self.node(id, end).map(|node| (node, note)));
+    }
+
+    /// The node of one end of a flow in code `id`, if webs go there.
+    fn node(&self, id: CodeId, end: End) -> Option<Node> {
+        match end {
+            End::Atom(Atom::Var(var)) => Some(self.first[id] + 1 + var.index()),
+            End::Param(callee, param) => Some(self.first[callee] + 1 + param.index()),
+            End::Result(code) => Some(self.first[code]),
+            _ => None,
+        }
     }
 }

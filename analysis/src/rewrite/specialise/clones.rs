@@ -1,4 +1,4 @@
-//! Decides which clones exist, what each call in them does, and where each closure points.
+//! Decides which clones exist, and where each closure points.
 //!
 //! A direct call runs the clone for all the contexts that it can enter. A closure points at the
 //! clone for all the contexts that calls which stay indirect can enter it in. Which calls stay
@@ -9,9 +9,10 @@ use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::CALLEE_LIMIT;
+use super::dispatch::Dispatch;
 use super::groups::{GroupId, Groups};
-use crate::facts::{CallFacts, ContextId, Facts, Place, Target};
+use crate::Options;
+use crate::facts::{CallFacts, ContextId, Facts, Target};
 use crate::ir::*;
 use crate::rewrite::account::Account;
 
@@ -22,6 +23,7 @@ pub(super) struct Clones {
 }
 
 pub(super) struct Clone {
+    /// The original.
     pub code: CodeId,
     pub contexts: Vec<ContextId>,
     /// The calls that some context reaches.
@@ -30,116 +32,114 @@ pub(super) struct Clone {
     pub entries: FxHashMap<Var, Entry>,
 }
 
-/// What becomes of a call.
-#[derive(Default)]
-pub(super) struct Dispatch {
-    /// The lambdas that are called directly, each with its clone.
-    pub callees: Vec<(LambdaId, CodeId)>,
-    /// The operator can be nothing else.
-    pub is_exhaustive: bool,
+/// Names a clone: a code, and the sorted groups of contexts that the clone stands for.
+#[derive(PartialEq, Eq, Hash)]
+struct CloneKey {
+    code: CodeId,
+    groups: Vec<GroupId>,
+}
+
+/// The closures with a clause `code` that `maker` made, or whose maker is not known.
+#[derive(PartialEq, Eq, Hash)]
+struct Closures {
+    code: CodeId,
+    maker: Option<ContextId>,
+}
+
+/// Makes one plan after another.
+pub(super) struct Planner<'a> {
+    pub program: &'a Program,
+    pub facts: &'a Facts,
+    pub groups: &'a Groups,
+    pub options: &'a Options,
+    /// What calls through closures have been found to enter, in this plan and those before it.
+    pub indirect: IndexSet<Target, FxBuildHasher>,
+    members: IndexVec<GroupId, Vec<ContextId>>,
+    groups_of_code: IndexVec<CodeId, Vec<GroupId>>,
+    /// `indirect` as it was when this plan was started.
+    entered: FxHashMap<Closures, Vec<ContextId>>,
+    /// The clones that this plan has asked for, in order.
+    wanted: IndexSet<CloneKey, FxBuildHasher>,
+    /// The steps and the bulk that clones which span groups may still add in this plan.
+    spare_steps: usize,
+    spare_bulk: usize,
 }
 
 pub(super) fn plan(
     program: &Program,
     facts: &Facts,
     groups: &Groups,
+    options: &Options,
     account: &mut Account,
 ) -> Clones {
-    let mut members: IndexVec<GroupId, Vec<ContextId>> =
-        index_vec![Vec::new(); facts.contexts.len()];
-    let mut of_code: IndexVec<CodeId, Vec<GroupId>> = index_vec![Vec::new(); program.codes.len()];
-    for (id, context) in facts.contexts.iter_enumerated() {
-        if members[groups.of[id]].is_empty() {
-            of_code[context.code].push(groups.of[id]);
-        }
-        members[groups.of[id]].push(id);
-    }
-    of_code.iter_mut().for_each(|groups| groups.sort_unstable());
-    let mut indirect: IndexSet<Target, FxBuildHasher> = facts.roots.iter().copied().collect();
+    let mut planner = Planner::new(program, facts, groups, options);
     loop {
-        let mut entered: FxHashMap<_, Vec<ContextId>> = FxHashMap::default();
-        for target in &indirect {
-            entered
-                .entry((facts.contexts[target.context].code, target.closure_made_in))
-                .or_default()
-                .push(target.context);
+        let known = planner.indirect.len();
+        let clones = planner.plan_once(account.room() / 2);
+        if planner.indirect.len() == known {
+            return clones;
         }
-        let count = indirect.len();
-        let mut planner = Planner {
+        let effort = clones.all.iter().map(|clone| clone.contexts.len() * (1 + clone.calls.len()));
+        if !account.retry(program.lambdas.len() + effort.sum::<usize>()) {
+            let calls = facts.contexts.iter().flat_map(|context| &context.calls);
+            planner.indirect.extend(calls.flat_map(|call| &call.targets));
+        }
+    }
+}
+
+impl<'a> Planner<'a> {
+    fn new(
+        program: &'a Program,
+        facts: &'a Facts,
+        groups: &'a Groups,
+        options: &'a Options,
+    ) -> Self {
+        let mut members: IndexVec<GroupId, Vec<ContextId>> =
+            index_vec![Vec::new(); facts.contexts.len()];
+        for (context, &group) in groups.of.iter_enumerated() {
+            members[group].push(context);
+        }
+        let mut groups_of_code: IndexVec<CodeId, Vec<GroupId>> =
+            index_vec![Vec::new(); program.codes.len()];
+        for (group, contexts) in members.iter_enumerated() {
+            if let Some(&context) = contexts.first() {
+                groups_of_code[facts.contexts[context].code].push(group);
+            }
+        }
+        Planner {
             program,
             facts,
             groups,
-            of_code: &of_code,
-            entered,
-            indirect,
-            keys: IndexSet::default(),
-            spare: groups.spare,
-            room: account.room() / 2,
-        };
-        let closed_entries =
-            program.lambdas.iter().map(|lambda| planner.entry(&lambda.entry, &[])).collect();
-        let mut all = IndexVec::new();
-        while let Some((code, key)) = planner.keys.get_index(all.len()) {
-            let contexts = key.iter().flat_map(|&group| &members[group]).copied().collect();
-            all.push(planner.plan_clone(*code, contexts));
-        }
-        indirect = planner.indirect;
-        if indirect.len() == count {
-            return Clones { all, closed_entries };
-        }
-        let effort = all.iter().map(|clone| clone.contexts.len() * (1 + clone.calls.len()));
-        if !account.retry(program.lambdas.len() + effort.sum::<usize>()) {
-            let calls = facts.contexts.iter().flat_map(|context| &context.calls);
-            indirect.extend(calls.flat_map(|call| &call.targets));
+            options,
+            indirect: facts.roots.iter().copied().collect(),
+            members,
+            groups_of_code,
+            entered: FxHashMap::default(),
+            wanted: IndexSet::default(),
+            spare_steps: 0,
+            spare_bulk: 0,
         }
     }
-}
 
-struct Planner<'a> {
-    program: &'a Program,
-    facts: &'a Facts,
-    groups: &'a Groups,
-    of_code: &'a IndexVec<CodeId, Vec<GroupId>>,
-    /// The contexts that were known to be entered indirectly, by code and maker of the closure.
-    entered: FxHashMap<(CodeId, Option<ContextId>), Vec<ContextId>>,
-    indirect: IndexSet<Target, FxBuildHasher>,
-    keys: IndexSet<(CodeId, Vec<GroupId>), FxBuildHasher>,
-    /// The steps and the bulk that clones which span groups may still add.
-    spare: usize,
-    room: usize,
-}
-
-impl Planner<'_> {
-    /// A clone that stands for at least `contexts`, which are of one code; `None` if there are none.
-    fn clone_for(&mut self, contexts: impl Iterator<Item = ContextId>) -> Option<CodeId> {
-        let mut contexts = contexts.peekable();
-        let code = self.facts.contexts[*contexts.peek()?].code;
-        let mut key = (code, contexts.map(|context| self.groups.of[context]).collect::<Vec<_>>());
-        key.1.sort_unstable();
-        key.1.dedup();
-        if key.1.len() > 1 && !self.keys.contains(&key) {
-            let body = &self.program.codes[code];
-            match self.spare.checked_sub(body.size()).zip(self.room.checked_sub(body.bulk())) {
-                Some(left) => (self.spare, self.room) = left,
-                None => key.1 = self.of_code[code].clone(),
-            }
+    /// Starts from the closed lambdas, and plans each clone that one already planned asks for.
+    fn plan_once(&mut self, room: usize) -> Clones {
+        self.entered.clear();
+        for target in &self.indirect {
+            let code = self.facts.contexts[target.context].code;
+            let closures = Closures { code, maker: target.closure_made_in };
+            self.entered.entry(closures).or_default().push(target.context);
         }
-        Some(self.keys.insert_full(key).0.into())
-    }
-
-    /// What replaces `entry` in a closure that one of `makers` makes.
-    fn entry(&mut self, entry: &Entry, makers: &[ContextId]) -> Entry {
-        let clause = |code: &Option<CodeId>| {
-            let code = (*code)?;
-            let makers = makers.iter().copied().map(Some).chain([None]);
-            let contexts: Vec<ContextId> = makers
-                .filter_map(|maker| self.entered.get(&(code, maker)))
-                .flatten()
-                .copied()
-                .collect();
-            self.clone_for(contexts.into_iter())
-        };
-        entry.iter().map(clause).collect()
+        self.wanted.clear();
+        (self.spare_steps, self.spare_bulk) = (self.groups.spare, room);
+        let mut clones = Clones { all: IndexVec::new(), closed_entries: IndexVec::new() };
+        for lambda in &self.program.lambdas {
+            clones.closed_entries.push(self.entry(&lambda.entry, &[]));
+        }
+        while let Some(key) = self.wanted.get_index(clones.all.len()) {
+            let contexts = key.groups.iter().flat_map(|&group| &self.members[group]).copied();
+            clones.all.push(self.plan_clone(key.code, contexts.collect()));
+        }
+        clones
     }
 
     fn plan_clone(&mut self, id: CodeId, contexts: Vec<ContextId>) -> Clone {
@@ -163,58 +163,41 @@ impl Planner<'_> {
         Clone { code: id, contexts, calls, entries }
     }
 
-    fn dispatch(&mut self, call: &Call, seen: &[&CallFacts]) -> Dispatch {
-        let (program, facts) = (self.program, self.facts);
-        let targets = || seen.iter().flat_map(|call| &call.targets).copied();
-        let lambda_of = |target: &Target| program.codes[facts.contexts[target.context].code].lambda;
-        if let Callee::Direct(code) = call.callee {
-            let clone = self.clone_for(targets().map(|target| target.context));
-            return Dispatch {
-                callees: Vec::from_iter(clone.map(|clone| (program.codes[code].lambda, clone))),
-                is_exhaustive: true,
-            };
-        }
-        let flows = || seen.iter().map(|call| &facts.flows[call.operator]);
-        let mut lambdas: Vec<LambdaId> =
-            flows().flat_map(|flow| flow.lambdas.iter().take(CALLEE_LIMIT + 1)).copied().collect();
-        lambdas.sort_unstable();
-        lambdas.dedup();
-        let is_plain = matches!(call.callee, Callee::Value(_, Spread::None));
-        if !is_plain
-            || lambdas.len() > CALLEE_LIMIT
-            || flows().any(|flow| flow.has_unknown_procedure)
-        {
-            self.indirect.extend(targets());
-            return Dispatch::default();
-        }
-        let mut dispatch = Dispatch {
-            callees: Vec::new(),
-            is_exhaustive: flows().all(|flow| flow.ty.is_within(Kinds::PROCEDURE)),
-        };
-        for lambda in lambdas {
-            let own: Vec<Target> = targets().filter(|target| lambda_of(target) == lambda).collect();
-            // Closures of one lambda that each have a better clone of their own keep to it.
-            let differs = |target: &Target| {
-                facts.contexts[target.context].code != facts.contexts[own[0].context].code
-                    || (self.groups.by_calls[target.context]
-                        != self.groups.by_calls[own[0].context]
-                        && self.groups.of[target.context] != self.groups.of[own[0].context]
-                        && self.maker_group(target) != self.maker_group(&own[0]))
-            };
-            if own.is_empty() || own.iter().any(differs) {
-                dispatch.is_exhaustive = false;
-                self.indirect.extend(own);
-            } else {
-                dispatch.callees.extend(
-                    self.clone_for(own.iter().map(|target| target.context))
-                        .map(|clone| (lambda, clone)),
-                );
+    /// What replaces `entry` in a closure that one of `makers` makes.
+    fn entry(&mut self, entry: &Entry, makers: &[ContextId]) -> Entry {
+        let mut replacement = Entry::new();
+        for &code in entry {
+            let mut contexts = Vec::new();
+            for maker in makers.iter().copied().map(Some).chain([None]) {
+                let entered = code.and_then(|code| self.entered.get(&Closures { code, maker }));
+                contexts.extend(entered.into_iter().flatten());
             }
+            replacement.push(self.clone_for(&contexts));
         }
-        dispatch
+        replacement
     }
 
-    fn maker_group(&self, target: &Target) -> Option<GroupId> {
-        target.closure_made_in.map(|maker| self.groups.of[maker])
+    /// A clone that stands for at least `contexts`, which are of one code; `None` if there are none.
+    pub fn clone_for(&mut self, contexts: &[ContextId]) -> Option<CodeId> {
+        let code = self.facts.contexts[*contexts.first()?].code;
+        let mut groups: Vec<GroupId> = contexts.iter().map(|&it| self.groups.of[it]).collect();
+        groups.sort_unstable();
+        groups.dedup();
+        let mut key = CloneKey { code, groups };
+        // A clone for one group is paid for already, and the one for all serves every other set.
+        if key.groups.len() > 1 && !self.wanted.contains(&key) && !self.pay_for(code) {
+            key.groups = self.groups_of_code[code].clone();
+        }
+        Some(self.wanted.insert_full(key).0.into())
+    }
+
+    fn pay_for(&mut self, code: CodeId) -> bool {
+        let (steps, bulk) = (self.program.codes[code].size(), self.program.codes[code].bulk());
+        let is_affordable = steps <= self.spare_steps && bulk <= self.spare_bulk;
+        if is_affordable {
+            self.spare_steps -= steps;
+            self.spare_bulk -= bulk;
+        }
+        is_affordable
     }
 }

@@ -6,12 +6,9 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use super::CALLEE_LIMIT;
+use crate::Tuning;
 use crate::facts::{Context, ContextId, Facts};
 use crate::ir::*;
-
-const SPLITTING_ROUNDS: usize = 12;
-const MERGING_ROUNDS: usize = 8;
 
 index_types! {
     pub(super) struct GroupId;
@@ -35,11 +32,17 @@ enum Detail {
 }
 
 /// The clones of the groups add at most `budget` steps, and at most `room` in bulk.
-pub(super) fn group(program: &Program, facts: &Facts, budget: usize, room: usize) -> Groups {
+pub(super) fn group(
+    program: &Program,
+    facts: &Facts,
+    budget: usize,
+    room: usize,
+    tuning: &Tuning,
+) -> Groups {
     // A code with very many operands counts for as much of the budget as it takes of the room.
     let cost = |code: &Code| code.size().max((code.bulk() * budget).div_ceil(room.max(1)));
     let sizes: IndexVec<CodeId, usize> = program.codes.iter().map(cost).collect();
-    let splitter = Splitter::new(program, facts);
+    let splitter = Splitter::new(program, facts, tuning);
     let by_calls = splitter.split(&index_vec![Detail::Calls; sizes.len()]);
     let mut details = index_vec![Detail::Checks; sizes.len()];
     for round in 0.. {
@@ -59,7 +62,9 @@ pub(super) fn group(program: &Program, facts: &Facts, budget: usize, room: usize
         costly.sort_by_key(|&code| std::cmp::Reverse((details[code], growth(code))));
         let finest = details[costly[0]];
         for code in costly {
-            if total <= budget * 3 / 4 && round < MERGING_ROUNDS || details[code] < finest {
+            if total <= budget * 3 / 4 && round < tuning.group_merging_rounds
+                || details[code] < finest
+            {
                 break;
             }
             total -= growth(code);
@@ -71,6 +76,7 @@ pub(super) fn group(program: &Program, facts: &Facts, budget: usize, room: usize
 
 struct Splitter<'a> {
     facts: &'a Facts,
+    tuning: &'a Tuning,
     /// Each context's own signature at [`Detail::Calls`] and [`Detail::Checks`], interned.
     signatures: IndexVec<ContextId, [u32; 2]>,
     /// The contexts that the closures of each context are called in.
@@ -83,11 +89,11 @@ fn intern<K: std::hash::Hash + Eq>(table: &mut FxHashMap<K, u32>, key: K) -> u32
 }
 
 impl<'a> Splitter<'a> {
-    fn new(program: &Program, facts: &'a Facts) -> Self {
+    fn new(program: &Program, facts: &'a Facts, tuning: &'a Tuning) -> Self {
         let mut table = FxHashMap::default();
         let signatures = (facts.contexts.iter())
             .map(|context| {
-                let calls = intern(&mut table, call_signature(facts, context));
+                let calls = intern(&mut table, call_signature(facts, context, tuning.callee_limit));
                 [calls, intern(&mut table, check_signature(program, facts, context, calls))]
             })
             .collect();
@@ -105,7 +111,7 @@ impl<'a> Splitter<'a> {
             contexts.sort_unstable();
             contexts.dedup();
         }
-        Splitter { facts, signatures, of_closures }
+        Splitter { facts, tuning, signatures, of_closures }
     }
 
     fn split(&self, details: &IndexVec<CodeId, Detail>) -> IndexVec<ContextId, GroupId> {
@@ -119,7 +125,7 @@ impl<'a> Splitter<'a> {
                 })
                 .collect();
         let mut count = table.len();
-        for _ in 0..SPLITTING_ROUNDS {
+        for _ in 0..self.tuning.group_splitting_rounds {
             let mut sizes = vec![0; count];
             groups.iter().for_each(|&group| sizes[group as usize] += 1);
             let mut table = FxHashMap::default();
@@ -127,7 +133,7 @@ impl<'a> Splitter<'a> {
                 let mut key = Vec::new();
                 if details[context.code] != Detail::None && sizes[groups[id] as usize] > 1 {
                     let narrow = (0..).zip(&context.calls).filter(|(_, call)| {
-                        self.facts.flows[call.operator].lambdas.len() <= CALLEE_LIMIT
+                        self.facts.flows[call.operator].lambdas.len() <= self.tuning.callee_limit
                     });
                     key.extend(
                         narrow
@@ -155,11 +161,11 @@ impl<'a> Splitter<'a> {
 
 const SEPARATOR: u32 = u32::MAX;
 
-fn call_signature(facts: &Facts, context: &Context) -> Vec<u32> {
+fn call_signature(facts: &Facts, context: &Context, callee_limit: usize) -> Vec<u32> {
     let mut signature = Vec::new();
     for call in &context.calls {
         let lambdas = &facts.flows[call.operator].lambdas;
-        if (1..=CALLEE_LIMIT).contains(&lambdas.len()) {
+        if (1..=callee_limit).contains(&lambdas.len()) {
             signature.extend([SEPARATOR, call.place.block.raw(), call.place.step]);
             signature.extend(lambdas.iter().map(|lambda| lambda.raw()));
         }

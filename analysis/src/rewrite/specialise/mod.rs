@@ -4,37 +4,33 @@
 //! clones. A clone stands for a set of contexts and may assume what holds in all of them. That is
 //! sound if every activation runs a clone whose set has its context, which [`clones`] arranges for
 //! any grouping. [`groups`] only decides which contexts are worth keeping apart.
+//!
+//! Say `fold` has three contexts, which call `add`, `add` and `max`. The first two lead to the same
+//! code and form one group, so `fold` gets two clones, each with a direct call.
 
 mod clones;
+mod dispatch;
 mod groups;
 mod probes;
+#[cfg(test)]
+mod tests;
 mod write;
 
-use super::account::Account;
-use crate::facts::Facts;
+use super::Session;
 use crate::ir::Program;
 
-/// The most lambdas that a call tests for, to call each directly.
-const CALLEE_LIMIT: usize = 4;
-
-/// `facts` must be of `program` as it is. Clones may add `budget` steps, and half as many again for
-/// calls that span groups. With `check_flow`, facts are tested as the program runs.
-pub(super) fn specialise(
-    program: &mut Program,
-    facts: &Facts,
-    budget: usize,
-    check_flow: bool,
-    account: &mut Account,
-) {
-    let budget = if account.start_pass(program, 1) { budget } else { 0 };
-    let groups = groups::group(program, facts, budget, account.room() / 2);
-    let clones = clones::plan(program, facts, &groups, account);
+/// Clones may add the session's budget of steps, and half as many again for calls that span groups.
+pub(super) fn specialise(program: &mut Program, session: &mut Session) {
+    let Session { options, account, facts: Some(facts), clone_budget } = session else { return };
+    let budget = if account.start_pass(program, 1) { *clone_budget } else { 0 };
+    let groups = groups::group(program, facts, budget, account.room() / 2, &options.tuning);
+    let clones = clones::plan(program, facts, &groups, options, account);
     let originals = std::mem::take(&mut program.codes);
-    program.codes = clones
-        .all
-        .iter()
-        .map(|clone| write::write(program, facts, &originals[clone.code], clone, check_flow))
-        .collect();
+    for clone in &clones.all {
+        let code =
+            write::write(program, facts, &originals[clone.code], clone, options.checks_facts);
+        program.codes.push(code);
+    }
     for (lambda, entry) in program.lambdas.iter_mut().zip(clones.closed_entries) {
         lambda.entry = entry;
     }

@@ -5,8 +5,6 @@
 //! not decide a probe by the types that it is there to test. Probes, and the steps that only they
 //! use, are left out of [`Code::size`], so they do not sway cloning and inlining.
 
-use smallvec::smallvec;
-
 use super::write::Writer;
 use crate::ir::*;
 
@@ -53,7 +51,7 @@ impl Writer<'_> {
     }
 
     fn test(&mut self, behaviour: Behaviour, args: &[Atom]) -> Op {
-        Op::Primitive(self.program.primitives.internal(behaviour), args.into())
+        Op::Primitive(self.program.primitives.behaving(behaviour), args.into())
     }
 
     fn probe(&mut self, test: Op, fact: &str, site: SiteId) {
@@ -66,13 +64,7 @@ impl Writer<'_> {
         let message =
             format!("false flow fact at {}:{line}:{column}: {fact}", self.program.files[file].name);
         let message = Atom::Constant(self.program.constants.add(Constant::String(message.into())));
-        let assert = Primitive::opaque(
-            ASSERT,
-            vec![Type::ANY; 2],
-            Kinds::UNSPECIFIED.into(),
-            Effect::Writes,
-        );
-        let assert = Op::Primitive(self.program.primitives.add(assert), smallvec![truth, message]);
+        let assert = self.test(Behaviour::Assert, &[truth, message]);
         self.push_probe(assert, Kinds::UNSPECIFIED, site);
     }
 

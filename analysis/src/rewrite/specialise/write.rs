@@ -3,8 +3,9 @@
 use index_vec::{IndexVec, index_vec};
 use smallvec::smallvec;
 
-use super::clones::{Clone, Dispatch};
-use crate::facts::{Facts, Place};
+use super::clones::Clone;
+use super::dispatch::{DirectCallee, Dispatch};
+use crate::facts::Facts;
 use crate::ir::*;
 use crate::rewrite::edit::direct_arguments;
 
@@ -147,18 +148,18 @@ impl Writer<'_> {
     ) -> Exit {
         let Callee::Value(operator, _) = call.callee else {
             return self.finish(
-                Call { callee: Callee::Direct(dispatch.callees[0].1), args: call.args.clone() },
+                Call { callee: Callee::Direct(dispatch.callees[0].clone), args: call.args.clone() },
                 next,
                 site,
             );
         };
-        for (index, &(lambda, clone)) in dispatch.callees.iter().enumerate() {
+        for (index, &callee @ DirectCallee { lambda, .. }) in dispatch.callees.iter().enumerate() {
             let is_last = dispatch.is_exhaustive && index + 1 == dispatch.callees.len();
             if is_last {
                 if self.check_flow {
                     self.probe_callee(operator, lambda, site);
                 }
-                return self.call_directly(operator, (lambda, clone), &call.args, next, site);
+                return self.call_directly(operator, callee, &call.args, next, site);
             }
             let test =
                 self.code.push(self.label, Op::IsClosureOf(operator, lambda), Kinds::BOOLEAN, site);
@@ -167,7 +168,7 @@ impl Writer<'_> {
             self.code.blocks[std::mem::replace(&mut self.label, then)].exit =
                 Exit::Branch { test, then, otherwise };
             self.code.blocks[then].exit =
-                self.call_directly(operator, (lambda, clone), &call.args, next, site);
+                self.call_directly(operator, callee, &call.args, next, site);
             self.label = otherwise;
         }
         self.finish(call.clone(), next, site)
@@ -176,7 +177,7 @@ impl Writer<'_> {
     fn call_directly(
         &mut self,
         closure: Atom,
-        (lambda, clone): (LambdaId, CodeId),
+        DirectCallee { lambda, clone }: DirectCallee,
         args: &[Atom],
         next: Option<Label>,
         site: SiteId,
@@ -186,7 +187,7 @@ impl Writer<'_> {
             [lambda.clause_for(args.len()).expect("a call with a target has the right count")];
         let null = Atom::Constant(self.program.constants.add(Constant::Null));
         let cons = |car, cdr| {
-            let cons = self.program.primitives.internal(Behaviour::Make(Layout::Pair));
+            let cons = self.program.primitives.behaving(Behaviour::Make(Layout::Pair));
             self.code.push(self.label, Op::Primitive(cons, smallvec![car, cdr]), Kinds::PAIR, site)
         };
         let args = direct_arguments(arity, closure, args, null, cons);

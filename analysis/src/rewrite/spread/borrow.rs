@@ -7,18 +7,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::ir::*;
 use crate::rewrite::lexical::Lexical;
 
-/// How many variables, or codes, one search looks at.
-const SEARCH_LIMIT: usize = 32;
-
 pub(super) struct Borrowers<'a> {
     program: &'a Program,
     lexical: &'a Lexical,
+    /// How many variables, or codes, one search looks at.
+    search_limit: usize,
     answers: FxHashMap<CodeId, bool>,
 }
 
 impl<'a> Borrowers<'a> {
-    pub fn new(program: &'a Program, lexical: &'a Lexical) -> Self {
-        Borrowers { program, lexical, answers: FxHashMap::default() }
+    pub fn new(program: &'a Program, lexical: &'a Lexical, search_limit: usize) -> Self {
+        Borrowers { program, lexical, search_limit, answers: FxHashMap::default() }
     }
 
     pub fn may_borrow(&mut self, code: CodeId) -> bool {
@@ -70,7 +69,7 @@ impl<'a> Borrowers<'a> {
                     };
                 }
             }
-            if harmless < uses || seen.len() > SEARCH_LIMIT {
+            if harmless < uses || seen.len() > self.search_limit {
                 return false;
             }
         }
@@ -81,7 +80,7 @@ impl<'a> Borrowers<'a> {
     /// handler or a callee that never returns does is of no account: neither comes back.
     fn changes_no_pair(&self, start: CodeId) -> bool {
         let mut reached = vec![start];
-        for next in 0..SEARCH_LIMIT {
+        for next in 0..self.search_limit {
             let Some(&id) = reached.get(next) else { return true };
             let code = &self.program.codes[id];
             let writes = |step: &Step| {

@@ -6,8 +6,19 @@ use super::Plan;
 use crate::ir::*;
 use crate::rewrite::edit::direct_arguments;
 
-/// A longer list may be cyclic, or past a limit on the number of arguments.
-const LONGEST_BORROWED: i64 = 1 << 20;
+/// The primitives that every expansion needs.
+pub(super) const WALKING: [Behaviour; 4] = [
+    Behaviour::Is(Type::of(Kinds::PAIR)),
+    Behaviour::Is(Type::of(Kinds::NULL)),
+    Behaviour::Get(Layout::Pair, 0),
+    Behaviour::Get(Layout::Pair, 1),
+];
+/// Those that one with a borrower needs besides.
+pub(super) const LENDING: [Behaviour; 3] = [
+    Behaviour::Make(Layout::Pair),
+    Behaviour::Compare(Comparison::Less),
+    Behaviour::Arithmetic(Arithmetic::Add),
+];
 
 /// One `apply` that has been taken out of its block.
 pub(super) struct Expansion<'a> {
@@ -32,7 +43,8 @@ impl<'a> Expansion<'a> {
         Expansion { program, code, call, site, next, label }
     }
 
-    pub fn write(&mut self, plan: &Plan) {
+    /// A list of more than `longest` elements is not lent.
+    pub fn write(&mut self, plan: &Plan, longest: usize) {
         let (Callee::Value(operator, _), mut args) = (self.call.callee, self.call.args.clone())
         else {
             unreachable!("only calls of values are planned");
@@ -59,13 +71,13 @@ impl<'a> Expansion<'a> {
         let taken = (arity.required as usize).saturating_sub(fixed);
         let cons = |car, cdr| self.step(Behaviour::Make(Layout::Pair), &[car, cdr]);
         let args = direct_arguments(arity, operator, &args[..fixed + taken], tails[taken], cons);
-        let (ended, end) = self.find_end(tails[plan.lengths.len()], original);
+        let (ended, end) = self.find_end(tails[plan.lengths.len()], longest, original);
         self.call_if_null(ended, end, Call { callee: Callee::Direct(callee), args }, original);
     }
 
     /// Walks `list` to what ends it, and returns that with the block that has found it.
-    fn find_end(&mut self, list: Atom, too_long: Label) -> (Label, Atom) {
-        let [zero, one, limit] = [0, 1, LONGEST_BORROWED]
+    fn find_end(&mut self, list: Atom, longest: usize, too_long: Label) -> (Label, Atom) {
+        let [zero, one, limit] = [0, 1, longest as i64]
             .map(|number| Atom::Constant(self.program.constants.add(Constant::Fixnum(number))));
         let (rest, count) = (self.code.temporary(Type::ANY), self.code.temporary(Kinds::FIXNUM));
         let header = self.block(vec![rest, count]);
@@ -98,7 +110,7 @@ impl<'a> Expansion<'a> {
     }
 
     fn step(&mut self, behaviour: Behaviour, args: &[Atom]) -> Atom {
-        let op = Op::Primitive(self.program.primitives.internal(behaviour), args.into());
+        let op = Op::Primitive(self.program.primitives.behaving(behaviour), args.into());
         self.code.push(self.label, op, Type::ANY, self.site)
     }
 

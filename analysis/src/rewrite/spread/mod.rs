@@ -10,15 +10,12 @@ use borrow::Borrowers;
 use expand::Expansion;
 use index_vec::IndexVec;
 
-use super::account::Account;
+use super::Session;
 use super::edit::take_code;
 use super::lexical::Lexical;
+use crate::Options;
 use crate::ir::*;
 
-/// An unknown callee gets ordinary calls for lists shorter than this.
-const SHORT: usize = 4;
-/// A known one gets them for the lengths that it accepts, below this.
-const SHORT_WHEN_KNOWN: usize = 9;
 /// About what the tests, the reads and the call for one length add, besides the fixed arguments.
 const BULK_OF_A_LENGTH: usize = 24;
 
@@ -30,13 +27,15 @@ struct Plan {
     borrower: Option<(CodeId, Arity)>,
 }
 
-pub(super) fn spread(program: &mut Program, account: &mut Account) {
-    if !account.start_pass(program, 2) {
+pub(super) fn spread(program: &mut Program, Session { options, account, .. }: &mut Session) {
+    let can_walk_lists =
+        expand::WALKING.iter().all(|&it| options.can_emit(&program.primitives, it));
+    if !can_walk_lists || !account.start_pass(program, 2) {
         return;
     }
-    let lexical = Lexical::of(program, true);
-    let mut planner =
-        Planner { program, lexical: &lexical, borrowers: Borrowers::new(program, &lexical) };
+    let lexical = Lexical::of(program);
+    let borrowers = Borrowers::new(program, &lexical, options.tuning.borrow_search);
+    let mut planner = Planner { program, options, lexical: &lexical, borrowers };
     let plans: IndexVec<CodeId, _> =
         planner.program.codes.iter().map(|code| planner.plans(code)).collect();
     for (id, plans) in plans.into_iter_enumerated() {
@@ -45,7 +44,8 @@ pub(super) fn spread(program: &mut Program, account: &mut Account) {
         for (label, index, plan) in plans.into_iter().rev() {
             let args = code.blocks[label].call_at(index).map_or(0, |call| call.args.len());
             if account.grow((plan.lengths.len() + 2) * (args + BULK_OF_A_LENGTH)) {
-                Expansion::at(program, &mut code, label, index).write(&plan);
+                Expansion::at(program, &mut code, label, index)
+                    .write(&plan, options.tuning.borrow_longest);
             }
         }
         program.codes[id] = code;
@@ -54,13 +54,14 @@ pub(super) fn spread(program: &mut Program, account: &mut Account) {
 
 struct Planner<'a> {
     program: &'a Program,
+    options: &'a Options,
     lexical: &'a Lexical,
     borrowers: Borrowers<'a>,
 }
 
 impl Planner<'_> {
     fn plans(&mut self, code: &Code) -> Vec<(Label, usize, Plan)> {
-        let known = std::cell::LazyCell::new(|| self.lexical.of_vars(code));
+        let known = std::cell::LazyCell::new(|| self.lexical.of_vars(self.program, code));
         let mut found = Vec::new();
         for (label, block) in code.blocks.iter_enumerated() {
             // A call that never returns reports an error, and is not worth the room.
@@ -82,17 +83,23 @@ impl Planner<'_> {
     }
 
     fn plan(&mut self, lambda: Option<LambdaId>, fixed: usize) -> Plan {
-        let Some(id) = lambda else { return Plan { lengths: vec![true; SHORT], borrower: None } };
+        let tuning = &self.options.tuning;
+        let Some(id) = lambda else {
+            return Plan { lengths: vec![true; tuning.spread_short], borrower: None };
+        };
         let lambda = &self.program.lambdas[id];
         // From this count on, every call goes to one clause or to none.
         let least_counts = lambda.arities.iter().map(|it| it.required as usize + !it.rest as usize);
         let settled = least_counts.max().unwrap_or(0).max(fixed);
-        let borrower = lambda.clause_for(settled).and_then(|clause| {
+        let can_lend =
+            expand::LENDING.iter().all(|&it| self.options.can_emit(&self.program.primitives, it));
+        let borrower = lambda.clause_for(settled).filter(|_| can_lend).and_then(|clause| {
             let code = (*self.lexical.entries[id].as_ref()?.get(clause)?)?;
-            let is_usable = settled - fixed <= SHORT_WHEN_KNOWN && self.borrowers.may_borrow(code);
+            let is_usable = settled - fixed <= tuning.spread_short_when_known
+                && self.borrowers.may_borrow(code);
             is_usable.then_some((code, lambda.arities[clause]))
         });
-        let lengths = (fixed..settled).take(SHORT_WHEN_KNOWN);
+        let lengths = (fixed..settled).take(tuning.spread_short_when_known);
         Plan {
             lengths: lengths.map(|count| lambda.clause_for(count).is_some()).collect(),
             borrower,

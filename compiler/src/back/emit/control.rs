@@ -6,6 +6,7 @@ use schc_abi::layout::{FALSE, TRUE, UNSPECIFIED};
 
 use super::Emitter;
 use super::asm::{Address, ins};
+use crate::back::not_asked_for;
 use crate::back::plan::{BlockPlan, StepPlan};
 use crate::back::represent::Rep;
 
@@ -175,6 +176,7 @@ impl Emitter<'_, '_> {
             Op::Closure(_) | Op::IsClosureOf(..) => {
                 unreachable!("runs of closures and tests are emitted apart")
             }
+            other => not_asked_for(other),
         }
     }
 
@@ -196,6 +198,7 @@ impl Emitter<'_, '_> {
             }
             Exit::Throw { continuation, value } => self.throw(*continuation, *value),
             Exit::Unreachable => self.unreachable(),
+            other => not_asked_for(other),
         }
     }
 

@@ -9,6 +9,7 @@ use schc_abi::machine::NURSERY_WINDOW;
 use super::Emitter;
 use super::asm::ins;
 use super::frame::FLONUM_BYTES;
+use crate::back::not_asked_for;
 use crate::back::represent::Rep;
 
 pub(super) fn offset(word: usize, tag: Tag) -> i32 {
@@ -45,6 +46,7 @@ impl Emitter<'_, '_> {
                 let (word, rep) = self.unit.representations.records[record].fields[index];
                 (offset(word, Tag::Record), rep)
             }
+            other => not_asked_for(other),
         }
     }
 
@@ -67,6 +69,7 @@ impl Emitter<'_, '_> {
             Layout::Record(record) => {
                 (Tag::Record, self.unit.representations.records[record].header)
             }
+            other => not_asked_for(other),
         };
         let mut words = vec![self.asm.word(header); 1 + fields.len()];
         for (index, &value) in fields.iter().enumerate() {

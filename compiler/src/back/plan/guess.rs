@@ -4,8 +4,7 @@
 
 use analysis::ir::{Arithmetic, Atom, Behaviour, Code, Exit, Kinds, Op, Program, Type, Var};
 use index_vec::{IndexVec, index_vec};
-
-use analysis::classes::Classes;
+use petgraph::unionfind::UnionFind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Guess {
@@ -45,7 +44,7 @@ enum Evidence {
 
 /// The guess for each variable. Numbers that are added, compared or merged share one.
 pub fn guesses(program: &Program, code: &Code) -> IndexVec<Var, Option<Guess>> {
-    let mut classes = Classes::new(code.vars.len());
+    let mut classes = UnionFind::new(code.vars.len());
     let mut notes = Vec::new();
     let mut products = Vec::new();
     let certain = |atom| Guess::from_type(program.type_of(code, atom));
@@ -57,7 +56,7 @@ pub fn guesses(program: &Program, code: &Code) -> IndexVec<Var, Option<Guess>> {
             }));
         }
         if let (Atom::Var(x), Atom::Var(y), None, None) = (a, b, certain(a), certain(b)) {
-            classes.unite(x, y);
+            classes.union(x.index(), y.index());
         }
     };
     for block in &code.blocks {
@@ -91,7 +90,8 @@ pub fn guesses(program: &Program, code: &Code) -> IndexVec<Var, Option<Guess>> {
             }
         }
     }
-    let class: IndexVec<Var, Var> = code.vars.indices().map(|var| classes.find(var)).collect();
+    let class: IndexVec<Var, Var> =
+        code.vars.indices().map(|var| classes.find_mut(var.index()).into()).collect();
     let mut evidence = index_vec![Evidence::None; code.vars.len()];
     let guess = |evidence: &IndexVec<Var, Evidence>, atom: Atom| {
         certain(atom).or(match evidence[class[atom.as_var()?]] {

@@ -4,7 +4,9 @@
 //! below it, since variables never change. Block parameters join what their jumps pass, and sweeps
 //! repeat until those stop growing.
 
-use analysis::ir::{Atom, Code, Constant, Exit, Kinds, Label, Op, Program, Role, Type, Var};
+use analysis::ir::{
+    Atom, Code, Constant, Exit, Kinds, Label, Narrowing, Op, Program, Role, Type, Var,
+};
 use index_vec::{IndexVec, index_vec};
 
 use super::bounds::{Known, Range, Symbol};
@@ -27,10 +29,9 @@ pub(super) struct Inference<'a> {
     /// Where the last sweep guessed, and at what if it was the kind of a variable.
     pub guessed: Vec<(Label, Option<(Var, Guess)>)>,
     definitions: IndexVec<Var, Option<&'a Op>>,
-    known: IndexVec<Var, Known>,
+    known: Narrowing<Known>,
     /// What was known before any test, and so holds on every path.
     when_bound: IndexVec<Var, Known>,
-    undo: Vec<(Var, Known)>,
     params: IndexVec<Label, Option<Vec<Known>>>,
     sweeps: usize,
     is_stable: bool,
@@ -63,9 +64,8 @@ impl<'a> Inference<'a> {
             entry_guards: index_vec![Vec::new(); code.blocks.len()],
             guessed: Vec::new(),
             definitions,
-            known: index_vec![Known::of(Type::NONE); code.vars.len()],
+            known: Narrowing::new(index_vec![Known::of(Type::NONE); code.vars.len()]),
             when_bound: index_vec![Known::of(Type::NONE); code.vars.len()],
-            undo: Vec::new(),
             params: index_vec![None; code.blocks.len()],
             sweeps: 0,
             is_stable: false,
@@ -119,21 +119,14 @@ impl<'a> Inference<'a> {
         self.guessed.clear();
         self.plan.blocks = index_vec![None; code.blocks.len()];
         self.params[Code::START] = Some(vec![Known::of(Type::ANY); code.params().len()]);
-        let mut pending = vec![(Code::START, 0)];
-        while let Some((label, scope)) = pending.pop() {
-            for (var, known) in self.undo.drain(scope..).rev() {
-                self.known[var] = known;
-            }
+        self.known.start();
+        while let Some(label) = self.known.next_block() {
             self.label = label;
             if self.enter(label) {
                 self.plan.blocks[label] = Some(self.block(label));
-                let scope = self.undo.len();
-                pending.extend(
-                    self.body.graph.children[label].iter().rev().map(|&child| (child, scope)),
-                );
+                self.known.descend(&self.body.graph, label);
             }
         }
-        self.undo.clear();
     }
 
     /// Binds the block's parameters, or assumes the test that leads to it. False if nothing does.
@@ -256,7 +249,7 @@ impl<'a> Inference<'a> {
     fn define(&mut self, var: Var, known: Known) {
         let ty = known.ty.meet(self.body.code.vars[var].ty);
         self.plan.types[var] = ty;
-        self.known[var] = Known { ty, ..known };
+        self.known.bind(var, Known { ty, ..known });
         self.when_bound[var] = self.known[var];
     }
 
@@ -296,8 +289,7 @@ impl<'a> Inference<'a> {
         if let Atom::Var(var) = atom
             && new != old
         {
-            self.undo.push((var, old));
-            self.known[var] = new;
+            self.known.narrow(var, new);
         }
         !new.ty.is_empty()
     }

@@ -11,14 +11,12 @@ mod bounds;
 mod branches;
 mod guess;
 mod infer;
-mod liveness;
 mod steps;
 
-use analysis::ir::{Code, CodeId, Graph, Label, Loops, Program, Type, Var};
+use analysis::ir::{Code, CodeId, Graph, Label, Liveness, Loops, Program, Type, Var};
 pub use bounds::Range;
 pub use guess::Guess;
 use index_vec::IndexVec;
-pub use liveness::Liveness;
 use smallvec::SmallVec;
 
 use super::represent::Representations;

@@ -18,6 +18,7 @@ use analysis::ir::{
 use super::bounds::{Known, LENGTH_MAX, Range, Symbol, UpperBound};
 use super::infer::Inference;
 use super::{Mode, Operands, StepPlan};
+use crate::back::not_asked_for;
 use crate::back::represent::Rep;
 use crate::primitives::{Implementation, Inline, implementation_of};
 
@@ -44,6 +45,7 @@ impl Inference<'_> {
             Op::SetGlobal(..) => Known::of(Kinds::UNSPECIFIED),
             Op::Continuation => Known::of(Kinds::CONTINUATION),
             Op::Captured { .. } | Op::Global(_) => Known::of(Type::ANY),
+            other => not_asked_for(other),
         };
         // What arrives unboxed must never be tested as a tagged word.
         match self.representations.fetched_by(self.program, self.body.id, op) {

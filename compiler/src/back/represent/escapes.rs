@@ -12,24 +12,17 @@ use super::flows::{Flows, Node, NodeId};
 
 /// For each code, whether it captures continuations and only escapes to them.
 pub fn only_escapes(program: &Program) -> IndexVec<CodeId, bool> {
-    let mut result: IndexVec<CodeId, bool> =
-        program.codes.iter().map(super::captures_continuation).collect();
+    let is_entered = program.entered_codes();
+    let mut result: IndexVec<CodeId, bool> = (program.codes.iter_enumerated())
+        .map(|(id, code)| !is_entered[id] && super::captures_continuation(code))
+        .collect();
     for block in program.codes.iter().flat_map(|code| &code.blocks) {
-        let made = block.steps.iter().filter_map(|step| {
-            if let Op::Closure(closure) = &step.op { Some(&closure.entry) } else { None }
-        });
-        made.flatten().flatten().for_each(|&entered| result[entered] = false);
         if let Exit::TailCall(call) = &block.exit
             && let Callee::Direct(callee) = call.callee
         {
             result[callee] = false;
         }
     }
-    program
-        .lambdas
-        .iter()
-        .flat_map(|lambda| lambda.entry.iter().flatten())
-        .for_each(|&entered| result[entered] = false);
     if result.iter().any(|&is_candidate| is_candidate) {
         let flows = Flows::of(program, Kinds::PROCEDURE | Kinds::CONTINUATION);
         let may_outlive = may_outlive(&flows);

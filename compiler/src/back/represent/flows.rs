@@ -1,9 +1,8 @@
-//! The ways that values move through the optimised program, without regard to context. After
+//! The [flows](Program::for_each_flow) of the optimised program, joined into one graph. After
 //! cloning, and pruned by the types of variables, that is precise enough to choose representations.
 
 use analysis::ir::{
-    Atom, Behaviour, Blame, Call, Callee, CodeId, Entry, Exit, GlobalId, Kinds, LambdaId, Layout,
-    Op, Primitive, Program, RecordId, Spread, Var,
+    Atom, Blame, CodeId, End, Entry, GlobalId, Kinds, LambdaId, Layout, Op, Program, RecordId, Var,
 };
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -57,14 +56,14 @@ impl<'a> Flows<'a> {
         let mut entries: IndexSet<(LambdaId, &Entry), FxBuildHasher> =
             program.lambdas.iter_enumerated().map(|(id, lambda)| (id, &lambda.entry)).collect();
         for (id, code) in program.codes.iter_enumerated() {
-            for block in &code.blocks {
-                for step in &block.steps {
-                    if let Op::Closure(closure) = &step.op {
-                        entries.insert((closure.lambda, &closure.entry));
-                    }
-                    flows.step(id, step.var, &step.op);
+            program.for_each_flow(id, |from, to| flows.connect(id, from, to));
+            for step in code.steps() {
+                let Op::Closure(closure) = &step.op else { continue };
+                entries.insert((closure.lambda, &closure.entry));
+                for &entered in closure.entry.iter().flatten() {
+                    let itself = program.codes[entered].params()[0];
+                    flows.flow(flows.atom(id, step.var.into()), flows.atom(entered, itself.into()));
                 }
-                flows.exit(id, &block.exit);
             }
         }
         let counts: IndexSet<usize, FxBuildHasher> = flows
@@ -136,19 +135,39 @@ impl<'a> Flows<'a> {
         }
     }
 
-    fn exit(&mut self, id: CodeId, exit: &Exit) {
-        match exit {
-            Exit::Return(value) => self.flow(self.atom(id, *value), Node::Result(id)),
-            Exit::TailCall(call) => self.call(id, call, Some(Node::Result(id))),
-            Exit::Jump(target, args) => {
-                for (&arg, &param) in
-                    args.iter().zip(&self.program.codes[id].blocks[*target].params)
-                {
-                    self.flow(self.atom(id, arg), self.atom(id, param.into()));
-                }
+    /// Adds one flow of the code `id`.
+    fn connect(&mut self, id: CodeId, from: End, to: End) {
+        let (source, target) = (self.node(id, from), self.node(id, to));
+        match (from, to) {
+            (End::Element(vector), _) => self.element(self.atom(id, vector), target),
+            (_, End::Element(vector)) => self.element(self.atom(id, vector), source),
+            (End::Atom(operand), End::Irritant(blame)) => self.blame(id, operand, blame),
+            (_, End::Capture(closure, ..)) => {
+                self.flow(source, target);
+                let holder = self.pair(source, self.atom(id, closure));
+                self.holders.extend(holder);
             }
-            Exit::Throw { value, .. } => self.flow(self.atom(id, *value), Node::Unknown),
-            Exit::Branch { .. } | Exit::Unreachable => {}
+            _ => self.flow(source, target),
+        }
+    }
+
+    /// `None` for an end that no followed value passes through.
+    fn node(&self, id: CodeId, end: End) -> Option<Node> {
+        let is_length = |primitive| {
+            implementation_of(&self.program.primitives[primitive])
+                == Some(Implementation::Inline(Inline::VectorLength))
+        };
+        match end {
+            End::Atom(atom) => self.atom(id, atom),
+            End::Param(callee, param) => self.atom(callee, param.into()),
+            End::Result(code) => Some(Node::Result(code)),
+            End::Global(global) => Some(Node::Global(global)),
+            End::Capture(_, lambda, index) => Some(Node::Capture(lambda, index)),
+            End::Field(_, Layout::Record(record), field) => Some(Node::Field(record, field)),
+            End::Argument { count, index } => Some(Node::Argument(count, index)),
+            End::Fresh(..) | End::Computed | End::ReadAs(_) | End::Tested | End::Used => None,
+            End::Opaque(primitive) if is_length(primitive) => None,
+            _ => Some(Node::Unknown),
         }
     }
 
@@ -156,94 +175,9 @@ impl<'a> Flows<'a> {
     /// already.
     fn blame(&mut self, id: CodeId, operand: Atom, blame: Blame) {
         let blamed = blame.part_of(self.program.type_of(&self.program.codes[id], operand));
-        if self.program.on_failure.is_some() && blamed.overlaps(self.kinds) {
+        if blamed.overlaps(self.kinds) {
             let to = if blamed.overlaps(Kinds::PROCEDURE) { Node::Unknown } else { Node::Irritant };
             self.flow(self.atom(id, operand), to);
-        }
-    }
-
-    fn call(&mut self, id: CodeId, call: &Call, result: Option<Node>) {
-        for (operand, blame) in call.blamed() {
-            self.blame(id, operand, blame);
-        }
-        for (place, &arg) in call.args.iter().enumerate() {
-            let to = match call.callee {
-                Callee::Direct(callee) => {
-                    self.atom(callee, self.program.codes[callee].params()[place].into())
-                }
-                Callee::Value(_, Spread::None) => Some(Node::Argument(call.args.len(), place)),
-                Callee::Value(..) => Some(Node::Unknown),
-            };
-            self.flow(self.atom(id, arg), to);
-        }
-        self.flow(
-            if let Callee::Direct(callee) = call.callee {
-                Node::Result(callee)
-            } else {
-                Node::Unknown
-            },
-            result,
-        );
-    }
-
-    fn step(&mut self, id: CodeId, var: Var, op: &Op) {
-        let own = self.atom(id, var.into());
-        match op {
-            Op::Copy(atom) => self.flow(self.atom(id, *atom), own),
-            Op::Call(call) => self.call(id, call, own),
-            Op::Closure(closure) => {
-                for (index, &atom) in (0..).zip(&closure.captures) {
-                    self.flow(self.atom(id, atom), Node::Capture(closure.lambda, index));
-                    let holder = self.pair(self.atom(id, atom), own);
-                    self.holders.extend(holder);
-                }
-                for &code in closure.entry.iter().flatten() {
-                    self.flow(own, self.atom(code, self.program.codes[code].params()[0].into()));
-                }
-            }
-            Op::Captured { lambda, index, .. } => self.flow(Node::Capture(*lambda, *index), own),
-            Op::Global(global) => self.flow(Node::Global(*global), own),
-            Op::SetGlobal(global, atom) => self.flow(self.atom(id, *atom), Node::Global(*global)),
-            Op::Continuation => self.flow(Node::Unknown, Node::Result(id)),
-            Op::IsClosureOf(..) => {}
-            Op::Primitive(primitive, args) => {
-                let primitive = &self.program.primitives[*primitive];
-                for (index, &operand) in args.iter().enumerate() {
-                    self.blame(id, operand, primitive.blame(index));
-                }
-                let args: Vec<Option<Node>> = args.iter().map(|&arg| self.atom(id, arg)).collect();
-                self.primitive(primitive, &args, own);
-            }
-        }
-    }
-
-    fn primitive(&mut self, primitive: &Primitive, args: &[Option<Node>], own: Option<Node>) {
-        match primitive.behaviour {
-            Behaviour::Identity => self.flow(args[0], own),
-            Behaviour::Is(_)
-            | Behaviour::Same
-            | Behaviour::Arithmetic(_)
-            | Behaviour::Compare(_) => {}
-            Behaviour::Make(Layout::Record(record)) => {
-                (0..).zip(args).for_each(|(field, &arg)| self.flow(arg, Node::Field(record, field)))
-            }
-            Behaviour::Get(Layout::Record(record), field) => {
-                self.flow(Node::Field(record, field), own)
-            }
-            Behaviour::Set(Layout::Record(record), field) => {
-                self.flow(args[1], Node::Field(record, field))
-            }
-            Behaviour::Make(Layout::Vector) | Behaviour::MakeVector => {
-                args.iter().for_each(|&arg| self.element(own, arg))
-            }
-            Behaviour::VectorRef => self.element(args[0], own),
-            Behaviour::VectorSet => self.element(args[0], args[2]),
-            _ if implementation_of(primitive)
-                == Some(Implementation::Inline(Inline::VectorLength)) => {}
-            _ => {
-                args.iter().for_each(|&arg| self.flow(arg, Node::Unknown));
-                self.flow(Node::Unknown, own);
-            }
         }
     }
 }

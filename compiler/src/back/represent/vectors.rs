@@ -3,9 +3,9 @@
 //! Vectors that can meet in any variable or field must look alike, so they are put in one class. A
 //! class is unboxed if only flonums are ever stored in it and it never goes anywhere unknown.
 
-use analysis::classes::Classes;
 use analysis::ir::{Atom, Behaviour, CodeId, Kinds, Layout, Op, Program, Var};
-use index_vec::{IndexVec, index_vec};
+use index_vec::IndexVec;
+use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Rep;
@@ -35,37 +35,34 @@ pub fn unboxed(program: &Program) -> FxHashSet<(CodeId, Var)> {
     }
     let mut flows = Flows::of(program, Kinds::VECTOR);
     flows.nodes.extend(stores.iter().map(|&(vector, _)| vector));
-    let mut classes = classes(&flows);
-    let mut is_unboxed: IndexVec<NodeId, Option<bool>> = index_vec![None; flows.nodes.len()];
-    is_unboxed[UNKNOWN] = Some(false);
+    let class = classes(&flows);
+    let mut is_unboxed = FxHashMap::from_iter([(class[UNKNOWN], false)]);
     for (vector, is_flonum) in stores {
-        *is_unboxed[classes.find(flows.find(vector).unwrap_or(UNKNOWN))].get_or_insert(true) &=
+        *is_unboxed.entry(class[flows.find(vector).unwrap_or(UNKNOWN)]).or_insert(true) &=
             is_flonum;
     }
-    let vars = flows.nodes.iter().enumerate().filter_map(|(id, node)| match *node {
-        Node::Var(code, var) if is_unboxed[classes.find(id.into())] == Some(true) => {
-            Some((code, var))
-        }
+    let vars = flows.nodes.iter().zip(class).filter_map(|(node, class)| match *node {
+        Node::Var(code, var) if is_unboxed.get(&class) == Some(&true) => Some((code, var)),
         _ => None,
     });
     vars.collect()
 }
 
-fn classes(flows: &Flows) -> Classes<NodeId> {
-    let mut classes = Classes::new(flows.nodes.len());
-    flows.edges.iter().for_each(|&(from, to)| classes.unite(from, to));
-    if let Some(irritant) = flows.find(Node::Irritant) {
-        classes.unite(irritant, UNKNOWN);
+/// For each node, the one that stands for its class.
+fn classes(flows: &Flows) -> IndexVec<NodeId, NodeId> {
+    let mut classes = UnionFind::new(flows.nodes.len());
+    let to_handler = flows.find(Node::Irritant).map(|irritant| (irritant, UNKNOWN));
+    for &(from, to) in flows.edges.iter().chain(&to_handler) {
+        classes.union(from.index(), to.index());
     }
     // The elements of one class's vectors meet too, which can join further classes.
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
-        let mut elements = FxHashMap::from_iter([(UNKNOWN, UNKNOWN)]);
-        for &(vector, element) in &flows.elements {
-            let first = *elements.entry(classes.find(vector)).or_insert(element);
-            has_changed |= classes.find(first) != classes.find(element);
-            classes.unite(first, element);
+        let mut elements = FxHashMap::default();
+        for (vector, element) in [(UNKNOWN, UNKNOWN)].iter().chain(&flows.elements) {
+            let first = elements.entry(classes.find_mut(vector.index())).or_insert(element);
+            has_changed |= classes.union(first.index(), element.index());
         }
     }
-    classes
+    classes.into_labeling().into_iter().map(NodeId::from).collect()
 }

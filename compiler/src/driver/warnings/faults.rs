@@ -6,9 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use analysis::facts::{Context, Facts, Flow, Place};
+use analysis::facts::{Context, Facts, Flow};
 use analysis::ir::{
-    Atom, Call, Callee, Exit, Kinds, LambdaId, Op, Primitive, Program, Spread, Type,
+    Atom, Call, Callee, Exit, Kinds, LambdaId, Op, Place, Primitive, Program, Spread, Type,
 };
 
 use super::Point;

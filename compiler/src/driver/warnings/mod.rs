@@ -17,8 +17,8 @@ mod faults;
 mod origins;
 mod paths;
 
-use analysis::facts::{Facts, Place};
-use analysis::ir::{CodeId, Position, Program};
+use analysis::facts::Facts;
+use analysis::ir::{CodeId, Place, Position, Program};
 
 use crate::diagnostic::Diagnostic;
 use origins::Origins;

@@ -6,9 +6,9 @@
 //! parameters of a known procedure, as long as each place leads to the next. What comes out of a
 //! data structure, a variable of an outer scope or a call is not followed: some test may guard it.
 
-use analysis::facts::Place;
 use analysis::ir::{
-    Atom, Behaviour, Call, Callee, CodeId, GlobalId, Kinds, LambdaId, Op, Program, Spread, Var,
+    Atom, Behaviour, Call, Callee, CodeId, GlobalId, Kinds, LambdaId, Op, Place, Program, Spread,
+    Var,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -53,7 +53,7 @@ impl<'a> Origins<'a> {
         }
         for (&point, &callee) in &paths.sole_callees {
             let block = &program.codes[point.code].blocks[point.place.block];
-            if let Some(Call { callee: Callee::Value(operator, Spread::None), args }) =
+            if let Some(Call { callee: Callee::Value(operator, Spread::None), args, .. }) =
                 block.call_at(point.place.step as usize)
                 && origins.is_fixed_name(point.code, *operator)
             {

@@ -7,8 +7,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use analysis::facts::{Context, Facts, LISTED_CALLEES, Place};
-use analysis::ir::{self, Code, CodeId, Exit, Label, Op, Position, Program};
+use analysis::facts::{Context, Facts, LISTED_CALLEES};
+use analysis::ir::{self, Code, CodeId, Exit, Label, Op, Place, Position, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Point;
@@ -83,7 +83,7 @@ impl Paths {
     /// waiting when its turn comes.
     fn find_spine(&mut self, id: CodeId, code: &Code, merged: &Merged) {
         let mut waiting = BTreeSet::from([Code::START]);
-        for label in ir::reverse_postorder(code) {
+        for label in ir::Graph::of(code).order {
             if !waiting.remove(&label) {
                 continue;
             }

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use analysis::ir::{Constant, File, FileId, Position};
+use analysis::ir::{Constant, FileId, Position};
 use include_dir::{Dir, include_dir};
 use rustc_hash::FxHashMap;
 use schc_lexical::Case;
@@ -11,6 +11,7 @@ use schc_lexical::Case;
 use super::keyword::Keyword;
 use super::{Expander, Result};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::File;
 use crate::front::Options;
 use crate::front::decode::{Decoded, decode};
 use crate::front::limits::MAX_FILE_BYTES;

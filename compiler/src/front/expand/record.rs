@@ -3,7 +3,7 @@
 //! Each definition in the source is one record type of the ANF. One that may run more than once
 //! must still make a new type each time, so its records carry a token in an extra last field.
 
-use analysis::ir::{Constant, Record};
+use analysis::ir::Constant;
 use indexmap::IndexMap;
 
 use super::body::Entry;
@@ -11,7 +11,9 @@ use super::keyword::Keyword::DefineRecordType;
 use super::{Expander, Result};
 use crate::front::limits::STEPS_PER_NEW_FORM;
 use crate::front::syntax::{Name, Syntax};
-use crate::front::tree::{Expr, Kind, OpenCoding, Operation, RecordAction, RecordType, Variable};
+use crate::front::tree::{
+    Expr, Kind, OpenCoding, Operation, Record, RecordAction, RecordType, Variable,
+};
 
 #[derive(Clone, Copy)]
 struct Shape {

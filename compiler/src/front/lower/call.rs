@@ -1,8 +1,7 @@
 //! Calls, and what replaces the direct ones of primitives and open-coded procedures.
 
-use analysis::ir::{
-    Atom, Atoms, Behaviour, Call, Callee, Constant, Exit, Kinds, Op, Position, Spread,
-};
+use analysis::Operand;
+use analysis::ir::{Behaviour, Constant, Kinds, Position, Spread};
 
 use super::Lowerer;
 use super::expression::Sink;
@@ -20,7 +19,7 @@ pub enum Shortcut<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn values(&mut self, exprs: &[Expr]) -> Atoms {
+    pub(super) fn values(&mut self, exprs: &[Expr]) -> Vec<Operand> {
         exprs.iter().map(|&expr| self.value(expr)).collect()
     }
 
@@ -62,20 +61,28 @@ impl<'a> Lowerer<'a> {
             }
             keeps_frame = matches!(sink, Sink::Return) && self.keeps_frame(variable, at);
         }
-        let callee = Callee::Value(self.value(callee), spread);
-        let call = Call { callee, args: self.values(operands) };
+        let (operator, args) = (self.value(callee), self.values(operands));
         if keeps_frame {
-            self.deliver_step(Op::Call(call), sink, at)
+            let result = self.step(at).spread_call(operator, &args, spread);
+            self.deliver_new(result, sink, at);
         } else {
-            self.make_call(call, sink, at)
+            self.make_call(operator, &args, spread, sink, at);
         }
     }
 
-    fn make_call(&mut self, call: Call, sink: &mut Sink, at: Position) {
-        match sink {
-            Sink::Return => self.builder.exit(Exit::TailCall(call), at),
-            _ => self.deliver_step(Op::Call(call), sink, at),
+    fn make_call(
+        &mut self,
+        operator: Operand,
+        args: &[Operand],
+        spread: Spread,
+        sink: &mut Sink,
+        at: Position,
+    ) {
+        if let Sink::Return = sink {
+            return self.builder.at_position(at).spread_tail_call(operator, args, spread);
         }
+        let result = self.step(at).spread_call(operator, args, spread);
+        self.deliver_new(result, sink, at);
     }
 
     fn take_shortcut(&mut self, how: Shortcut, operands: &[Expr], sink: &mut Sink, at: Position) {
@@ -108,14 +115,11 @@ impl<'a> Lowerer<'a> {
                 self.operate(Operation::Prepend, args, sink, at);
             }
             Shortcut::Values => self.operate(Operation::Values, args, sink, at),
-            Shortcut::Apply => {
-                let callee = Callee::Value(args.remove(0), Spread::List);
-                self.make_call(Call { callee, args }, sink, at);
-            }
+            Shortcut::Apply => self.make_call(args[0], &args[1..], Spread::List, sink, at),
         }
     }
 
-    fn open_code(&mut self, clause: &Clause, args: &[Atom], sink: &mut Sink, at: Position) {
+    fn open_code(&mut self, clause: &Clause, args: &[Operand], sink: &mut Sink, at: Position) {
         let outer_position = self.use_position.replace(at);
         self.open_clauses.push(clause.body);
         for (&variable, &arg) in clause.required.iter().zip(args) {

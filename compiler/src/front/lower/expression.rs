@@ -1,14 +1,15 @@
 //! Expressions and the flow of control.
 
-use analysis::ir::{Atom, BinderId, Constant, Exit, Label, Op, Position, Var};
-use smallvec::{SmallVec, smallvec};
+use analysis::ir::{Constant, Position};
+use analysis::{Block, Operand, SourceVariable};
+use smallvec::SmallVec;
 
 use super::Lowerer;
 use crate::front::limits::with_stack;
 use crate::front::tree::{Expr, Kind};
 
 /// Blocks that still lack their exits.
-type Ends = SmallVec<[Label; 2]>;
+type Ends = SmallVec<[Block; 2]>;
 
 /// What becomes of an expression's value. All but `Return` collect the blocks in which it ends, so
 /// that a join is made only if there are several.
@@ -26,10 +27,10 @@ pub struct Outcomes {
 }
 
 pub struct Values {
-    ends: SmallVec<[(Label, Atom); 1]>,
+    ends: SmallVec<[(Block, Operand); 1]>,
     /// The source variable that the value is for, and the last variable that was given its name.
-    binder: Option<BinderId>,
-    named: Option<Atom>,
+    binder: Option<SourceVariable>,
+    named: Option<Operand>,
 }
 
 impl Outcomes {
@@ -39,41 +40,40 @@ impl Outcomes {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn value(&mut self, expr: Expr) -> Atom {
+    pub(super) fn value(&mut self, expr: Expr) -> Operand {
         self.value_for(None, expr)
     }
 
     /// The value of `expr`, in a variable with `binder` if there is one.
-    pub(super) fn value_for(&mut self, binder: Option<BinderId>, expr: Expr) -> Atom {
+    pub(super) fn value_for(&mut self, binder: Option<SourceVariable>, expr: Expr) -> Operand {
         let at = self.position(expr);
         self.collect_value(binder, at, |this, sink| this.lower(expr, sink))
     }
 
     pub(super) fn collect_value(
         &mut self,
-        binder: Option<BinderId>,
+        binder: Option<SourceVariable>,
         at: Position,
         produce: impl FnOnce(&mut Self, &mut Sink),
-    ) -> Atom {
+    ) -> Operand {
         let mut sink = Sink::Value(Values { ends: SmallVec::new(), binder, named: None });
         produce(self, &mut sink);
         let Sink::Value(Values { ends, named, .. }) = sink else { unreachable!() };
-        if let [(end, atom)] = ends[..] {
+        if let [(end, value)] = ends[..] {
             self.builder.switch_to(end);
-            if binder.is_none() || named == Some(atom) {
-                return atom;
-            }
-            let var = self.builder.var(binder);
-            return self.bind(var, Op::Copy(atom), at);
+            return match binder.filter(|_| named != Some(value)) {
+                Some(binder) => self.copy_for(binder, value, at),
+                None => value,
+            };
         }
-        let var = self.builder.var(binder);
-        let join = self.builder.block(&[var]);
-        for (end, atom) in ends {
+        let (join, params) = self.builder.block(&[""]);
+        self.attach(params[0], binder);
+        for (end, value) in ends {
             self.builder.switch_to(end);
-            self.builder.exit(Exit::Jump(join, smallvec![atom]), at);
+            self.builder.at_position(at).jump(join, &[value]);
         }
         self.builder.switch_to(join);
-        var.into()
+        params[0]
     }
 
     pub(super) fn effect(&mut self, expr: Expr) {
@@ -95,46 +95,40 @@ impl Lowerer<'_> {
         if let [end] = ends[..] {
             return self.builder.switch_to(end);
         }
-        let join = self.builder.block(&[]);
+        let (join, _) = self.builder.block(&[]);
         for end in ends {
             self.builder.switch_to(end);
-            self.builder.exit(Exit::Jump(join, SmallVec::new()), at);
+            self.builder.at_position(at).jump(join, &[]);
         }
         self.builder.switch_to(join);
     }
 
     /// Ends the current block by giving `value` to the sink.
-    pub(super) fn deliver(&mut self, value: Atom, sink: &mut Sink, at: Position) {
+    pub(super) fn deliver(&mut self, value: Operand, sink: &mut Sink, at: Position) {
         let here = self.builder.current_block();
-        match (sink, value) {
-            (Sink::Return, _) => self.builder.exit(Exit::Return(value), at),
-            (Sink::Effect(ends), _) => ends.push(here),
-            (Sink::Value(values), _) => values.ends.push((here, value)),
-            (Sink::Test(outcomes), Atom::Constant(id)) => match self.builder.constants[id] {
-                Constant::Boolean(false) => outcomes.no.push(here),
-                _ => outcomes.yes.push(here),
+        match sink {
+            Sink::Return => self.builder.at_position(at).return_value(value),
+            Sink::Effect(ends) => ends.push(here),
+            Sink::Value(values) => values.ends.push((here, value)),
+            Sink::Test(outcomes) => match self.builder.constant_of(value) {
+                Some(Constant::Boolean(false)) => outcomes.no.push(here),
+                Some(_) => outcomes.yes.push(here),
+                None => {
+                    let (yes, no) = self.builder.at_position(at).branch(value);
+                    outcomes.yes.push(yes);
+                    outcomes.no.push(no);
+                }
             },
-            (Sink::Test(outcomes), _) => {
-                let (yes, no) = self.builder.branch(value, at);
-                outcomes.yes.push(yes);
-                outcomes.no.push(no);
-            }
         }
     }
 
-    /// Gives the sink what `bind` puts in a new variable.
-    fn deliver_new(&mut self, sink: &mut Sink, at: Position, bind: impl FnOnce(&mut Self, Var)) {
-        let var =
-            self.builder.var(if let Sink::Value(values) = sink { values.binder } else { None });
-        bind(self, var);
+    /// Like [`Self::deliver`], for a variable that has just been made and can take the sink's name.
+    pub(super) fn deliver_new(&mut self, variable: Operand, sink: &mut Sink, at: Position) {
         if let Sink::Value(values) = sink {
-            values.named = Some(var.into());
+            self.attach(variable, values.binder);
+            values.named = Some(variable);
         }
-        self.deliver(var.into(), sink, at);
-    }
-
-    pub(super) fn deliver_step(&mut self, op: Op, sink: &mut Sink, at: Position) {
-        self.deliver_new(sink, at, |this, var| _ = this.bind(var, op, at));
+        self.deliver(variable, sink, at);
     }
 
     fn deliver_constant(&mut self, constant: Constant, sink: &mut Sink, at: Position) {
@@ -150,9 +144,8 @@ impl Lowerer<'_> {
         let at = self.position(expr);
         match self.tree.kind(expr) {
             Kind::Quote(form) => {
-                let constant =
-                    self.quotations.constant(*form, self.forms, &mut self.builder.constants);
-                self.deliver(Atom::Constant(constant), sink, at);
+                let constant = self.quotations.constant(*form, self.forms, &mut self.builder);
+                self.deliver(constant, sink, at);
             }
             Kind::Constant(constant) => self.deliver_constant(constant.clone(), sink, at),
             &Kind::Reference(variable, user) => {
@@ -182,20 +175,24 @@ impl Lowerer<'_> {
             }
             Kind::Let(bindings, body) => self.lower_let(bindings, *body, sink),
             Kind::Body(items) => self.lower_body(items, sink),
-            &Kind::Lambda(function) => self.deliver_new(sink, at, |this, var| {
-                let lambda = this.declare(function);
-                this.builder.bind_lambdas(&[(var, lambda)]);
-                this.write_clauses(function, lambda);
-            }),
+            &Kind::Lambda(function) => {
+                let lambda = self.declare(function);
+                self.builder.bind(&[lambda]);
+                self.write_clauses(function, lambda);
+                self.deliver_new(lambda.operand(), sink, at);
+            }
             Kind::Call(callee, operands, spread) => self.call(*callee, operands, *spread, sink, at),
             Kind::Operation(operation, operands) => {
                 let operands = self.values(operands);
                 self.operate(*operation, operands, sink, at);
             }
-            Kind::Continuation => self.deliver_step(Op::Continuation, sink, at),
+            Kind::Continuation => {
+                let continuation = self.step(at).continuation();
+                self.deliver_new(continuation, sink, at);
+            }
             &Kind::Throw(continuation, value) => {
                 let (continuation, value) = (self.value(continuation), self.value(value));
-                self.builder.exit(Exit::Throw { continuation, value }, at);
+                self.builder.at_position(at).throw(continuation, value);
             }
         }
     }
@@ -217,7 +214,7 @@ impl Lowerer<'_> {
     fn first_true(&mut self, values: &[Expr], sink: &mut Sink, at: Position) {
         for &value in &values[..values.len() - 1] {
             let value = self.value(value);
-            let (yes, no) = self.builder.branch(value, at);
+            let (yes, no) = self.builder.at_position(at).branch(value);
             self.builder.switch_to(yes);
             self.deliver(value, sink, at);
             self.builder.switch_to(no);

@@ -17,7 +17,7 @@ const ALWAYS_KEPT: [&str; 2] = ["error", "raise"];
 
 impl Lowerer<'_> {
     pub(super) fn keeps_frame(&mut self, callee: Variable, at: Position) -> bool {
-        if self.builder.files[at.file].is_library {
+        if self.is_library[at.file] {
             return false;
         }
         let info = &self.tree.variables[self.unaliased(callee)];

@@ -17,7 +17,8 @@ mod variables;
 
 use std::collections::VecDeque;
 
-use analysis::ir::{Atom, BinderId, Builder, Constant, LambdaId, Op, Position, Program, Role, Var};
+use analysis::ir::{Constant, FileId, Position, Role};
+use analysis::{Builder, Lambda, Operand, Program, SourceVariable};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
@@ -33,18 +34,28 @@ use super::tree::{Clause, Expr, Function, Item, Tree, Variable};
 use crate::diagnostic::Sources;
 
 pub fn lower(Expanded { tree, forms, start }: &Expanded, sources: &Sources) -> Program {
-    let mut builder = Builder::new();
-    builder.files = sources.files().cloned().collect();
-    builder.records = tree.records.iter().cloned().collect();
+    let mut files = sources.files();
+    let mut builder = Builder::new(&files.next().expect("the program is read first").name);
+    for file in files {
+        match file.is_library {
+            true => builder.library_file(&file.name),
+            false => builder.file(&file.name),
+        };
+    }
+    for record in &tree.records {
+        builder.record_type(&record.name, record.field_count);
+    }
     let mut lowerer = Lowerer {
         tree,
         forms,
         builder,
+        is_library: sources.files().map(|file| file.is_library).collect(),
         storage: index_vec![None; tree.variables.len()],
         flags: FxHashMap::default(),
         content_binders: FxHashMap::default(),
         timings: index_vec![Timing::default(); tree.items.len()],
         reentry: Reentry::default(),
+        closed: FxHashMap::default(),
         unwritten: VecDeque::new(),
         open_clauses: Vec::new(),
         use_position: None,
@@ -53,23 +64,26 @@ pub fn lower(Expanded { tree, forms, start }: &Expanded, sources: &Sources) -> P
         operations: Operations::default(),
         passes_control_on: FxHashMap::default(),
     };
-    let (main, on_failure) = lowerer.top_level(*start);
-    lowerer.builder.finish(main, on_failure).expect("lowering makes well-formed ANF")
+    lowerer.top_level(*start);
+    lowerer.builder.finish().expect("lowering makes well-formed ANF")
 }
 
 struct Lowerer<'a> {
     tree: &'a Tree,
     forms: &'a Forms,
     builder: Builder,
+    is_library: IndexVec<FileId, bool>,
     storage: IndexVec<Variable, Option<Storage>>,
     /// For a lambda that may be used before its definition, what says whether that has run.
     flags: FxHashMap<Variable, Storage>,
     /// The one binder of each variable that lives in a cell.
-    content_binders: FxHashMap<Variable, BinderId>,
+    content_binders: FxHashMap<Variable, SourceVariable>,
     timings: IndexVec<Item, Timing>,
     reentry: Reentry,
+    /// The lambda of each top-level variable that is defined as one.
+    closed: FxHashMap<Variable, Lambda>,
     /// Top-level lambdas that have been declared and await their clauses.
-    unwritten: VecDeque<(Function, LambdaId)>,
+    unwritten: VecDeque<(Function, Lambda)>,
     /// The bodies of the open-coded clauses being lowered, which must not be entered again.
     open_clauses: Vec<Expr>,
     /// Within an open-coded clause, the position of the call that it replaces.
@@ -90,37 +104,49 @@ impl<'a> Lowerer<'a> {
         name.map_or("", |name| self.forms.spelling(name))
     }
 
-    fn bind(&mut self, var: Var, op: Op, at: Position) -> Atom {
+    /// The builder, ready for a step at `at`.
+    fn step(&mut self, at: Position) -> &mut Builder {
         self.step_count += 1;
-        self.builder.bind(var, op, at);
-        var.into()
+        self.builder.at_position(at)
     }
 
-    fn step(&mut self, op: Op, at: Position) -> Atom {
-        let var = self.builder.var(None);
-        self.bind(var, op, at)
+    /// A copy of `value` that stands for a variable of the source.
+    fn copy_for(&mut self, binder: SourceVariable, value: Operand, at: Position) -> Operand {
+        let copy = self.step(at).name("", value);
+        self.builder.attach(copy, binder);
+        copy
     }
 
-    fn unspecified(&mut self) -> Atom {
+    fn attach(&mut self, operand: Operand, binder: Option<SourceVariable>) {
+        if let Some(binder) = binder {
+            self.builder.attach(operand, binder);
+        }
+    }
+
+    fn unspecified(&mut self) -> Operand {
         self.builder.constant(Constant::Unspecified)
     }
 
-    fn declare(&mut self, function: Function) -> LambdaId {
+    fn declare(&mut self, function: Function) -> Lambda {
         let info = &self.tree.functions[function];
         let position = self.use_position.unwrap_or(info.position);
-        self.builder.lambda(self.spelling(info.name), position, Role::Procedure)
+        let name = self.spelling(info.name);
+        self.builder.at_position(position).lambda_with_role(name, Role::Procedure)
     }
 
-    fn write_clauses(&mut self, function: Function, lambda: LambdaId) {
+    fn write_clauses(&mut self, function: Function, lambda: Lambda) {
         let info = &self.tree.functions[function];
         let (step_count, open_count) = (self.step_count, self.open_clauses.len());
         for Clause { required, rest, body } in &info.clauses {
-            let variables = || required.iter().chain(rest);
-            let params: Vec<_> = variables().map(|&variable| self.parameter(variable)).collect();
-            let (fixed, rest_param) = params.split_at(required.len());
-            self.builder.open_clause(lambda, fixed, rest_param.first().copied());
-            for (&variable, &param) in variables().zip(&params) {
-                self.initialise(variable, param.into());
+            let variables = || required.iter().chain(rest).copied();
+            let params =
+                self.builder.open_clause(lambda, &vec![""; required.len()], rest.map(|_| ""));
+            for (variable, &param) in variables().zip(&params) {
+                let binder = self.value_binder(variable);
+                self.attach(param, binder);
+            }
+            for (variable, param) in variables().zip(params) {
+                self.initialise(variable, param);
             }
             self.open_clauses.extend(info.open_coding.map(|_| *body));
             self.lower(*body, &mut Sink::Return);

@@ -1,11 +1,8 @@
 //! The primitives of a program: rows of the table, and those made for its records and variables.
 
-use analysis::ir::{
-    Atom, Atoms, Behaviour, Exit, Kinds, Layout, Op, Position, Primitive, PrimitiveId, Record,
-    RecordId, Role, Type,
-};
+use analysis::ir::{Behaviour, Kinds, Layout, Position, Primitive, RecordId, Role, Type};
+use analysis::{Operand, Operation as Declared};
 use rustc_hash::FxHashMap;
-use smallvec::smallvec;
 
 use super::Lowerer;
 use super::expression::Sink;
@@ -15,7 +12,8 @@ use crate::primitives::{self, Definition};
 #[derive(Default)]
 pub struct Operations {
     /// A record's primitives are made by one procedure each, so the behaviour tells them apart.
-    by_behaviour: FxHashMap<Behaviour, PrimitiveId>,
+    by_behaviour: FxHashMap<Behaviour, Declared>,
+    by_name: FxHashMap<String, Declared>,
     cells: FxHashMap<Variable, RecordId>,
 }
 
@@ -26,41 +24,42 @@ pub enum CellAction {
 }
 
 impl Lowerer<'_> {
-    fn row(&mut self, row: &Definition) -> PrimitiveId {
-        let primitives = &mut self.builder.primitives;
-        primitives
-            .named(&row.primitive.name)
-            .unwrap_or_else(|| primitives.add(row.primitive.clone()))
+    /// The program's primitive with the name of this one.
+    fn declared(&mut self, primitive: &Primitive) -> Declared {
+        if let Some(&declared) = self.operations.by_name.get(&primitive.name) {
+            return declared;
+        }
+        let declared = self.builder.primitive(primitive.clone());
+        self.operations.by_name.insert(primitive.name.clone(), declared);
+        declared
     }
 
     /// The primitive with `behaviour`, which errors call `name`.
-    fn behaving(&mut self, name: &str, behaviour: Behaviour) -> PrimitiveId {
-        let primitives = &mut self.builder.primitives;
+    fn behaving(&mut self, name: &str, behaviour: Behaviour) -> Declared {
+        let number = self.operations.by_behaviour.len();
         *self.operations.by_behaviour.entry(behaviour).or_insert_with(|| {
-            let name = format!("{name} {}", primitives.all().len());
-            primitives.add(Primitive::with_behaviour(name, behaviour))
+            self.builder.primitive(Primitive::new(format!("{name} {number}"), behaviour))
         })
     }
 
     pub(super) fn operate(
         &mut self,
         operation: Operation,
-        args: Atoms,
+        args: Vec<Operand>,
         sink: &mut Sink,
         at: Position,
     ) {
         let primitive = match operation {
-            Operation::Table(row) => self.row(row),
+            Operation::Table(row) => self.declared(&row.primitive),
             Operation::Prepend | Operation::Values if args.len() == 1 => {
                 return self.deliver(args[0], sink, at);
             }
             Operation::Prepend => {
-                let cons = self.row(primitives::bound_to("cons").expect("the table has cons"));
-                let last = args.len() - 1;
-                let rest = args[1..last].iter().rfold(args[last], |rest, &element| {
-                    self.step(Op::Primitive(cons, smallvec![element, rest]), at)
-                });
-                return self.deliver_step(Op::Primitive(cons, smallvec![args[0], rest]), sink, at);
+                let cons = primitives::bound_to("cons").expect("the table has cons");
+                let (cons, last) = (self.declared(&cons.primitive), args.len() - 1);
+                let prepend = |rest, &element| self.step(at).operate(cons, &[element, rest]);
+                let list = args[..last].iter().rfold(args[last], prepend);
+                return self.deliver_new(list, sink, at);
             }
             Operation::Values => {
                 self.behaving("values", Behaviour::Make(Layout::Values(args.len() as u32)))
@@ -79,47 +78,57 @@ impl Lowerer<'_> {
                 self.behaving(self.forms.spelling(name), behaviour)
             }
         };
-        self.deliver_step(Op::Primitive(primitive, args), sink, at);
+        let result = self.step(at).operate(primitive, &args);
+        self.deliver_new(result, sink, at);
     }
 
-    pub(super) fn cell_operation(
+    pub(super) fn on_cell(
         &mut self,
         variable: Variable,
         action: CellAction,
-        args: &[Atom],
-    ) -> Op {
+        args: &[Operand],
+        at: Position,
+    ) -> Operand {
         let name = self.spelling(self.tree.variables[variable].name);
-        let record = self.operations.cells.entry(variable).or_insert_with(|| {
-            self.builder.records.push(Record { name: name.into(), field_count: 1 })
-        });
+        let record = self
+            .operations
+            .cells
+            .entry(variable)
+            .or_insert_with(|| self.builder.record_type(name, 1).id());
         let layout = Layout::Record(*record);
         let (verb, behaviour) = match action {
             CellAction::Make => ("box", Behaviour::Make(layout)),
             CellAction::Get => ("get", Behaviour::Get(layout, 0)),
             CellAction::Set => ("set", Behaviour::Set(layout, 0)),
         };
-        Op::Primitive(self.behaving(&format!("{verb}-{name}"), behaviour), args.into())
+        let operation = self.behaving(&format!("{verb}-{name}"), behaviour);
+        self.step(at).operate(operation, args)
     }
 
     /// Gives `value`, or fails with the name of `variable` if that is not yet defined.
-    pub(super) fn check_defined(&mut self, variable: Variable, value: Atom, at: Position) -> Atom {
+    pub(super) fn check_defined(
+        &mut self,
+        variable: Variable,
+        value: Operand,
+        at: Position,
+    ) -> Operand {
         let name = self.spelling(self.tree.variables[variable].name);
-        let mut check = Primitive::with_behaviour(format!("{name} defined"), Behaviour::Identity);
+        let mut check = Primitive::new(format!("{name} defined"), Behaviour::Identity);
         check.result = Type::ANY.without(Kinds::UNASSIGNED);
         check.params = vec![check.result];
-        let check = self.builder.primitives.add(check);
-        self.step(Op::Primitive(check, smallvec![value]), at)
+        let check = self.declared(&check);
+        self.step(at).operate(check, &[value])
     }
 
     /// A primitive as a value.
-    pub(super) fn primitive_lambda(&mut self, row: &Definition, at: Position) -> Atom {
-        let lambda = self.builder.lambda(row.primitive.display_name(), at, Role::Primitive);
-        let params: Vec<_> = row.primitive.params.iter().map(|_| self.builder.var(None)).collect();
-        self.builder.open_clause(lambda, &params, None);
-        let op = Op::Primitive(self.row(row), params.into_iter().map(Atom::Var).collect());
-        let result = self.builder.step(op, at);
-        self.builder.exit(Exit::Return(result), at);
-        self.builder.close_clause();
-        Atom::Lambda(lambda)
+    pub(super) fn primitive_lambda(&mut self, row: &Definition, at: Position) -> Operand {
+        let operation = self.declared(&row.primitive);
+        let builder = self.builder.at_position(at);
+        let lambda = builder.lambda_with_role(row.primitive.display_name(), Role::Primitive);
+        let params = builder.open_clause(lambda, &vec![""; row.primitive.params.len()], None);
+        let result = builder.operate(operation, &params);
+        builder.return_value(result);
+        builder.close_clause();
+        lambda.closed()
     }
 }

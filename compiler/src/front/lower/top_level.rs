@@ -1,6 +1,6 @@
 //! The top levels of the program and its libraries, as one sequence.
 
-use analysis::ir::{Atom, Call, Callee, Constant, Exit, LambdaId, Op, Position, Role, Spread};
+use analysis::ir::{Constant, Position, Role};
 use index_vec::{IndexVec, index_vec};
 
 use super::Lowerer;
@@ -12,8 +12,8 @@ use crate::front::tree::{Function, Item, Kind, Level, Source, Variable};
 const STEPS_PER_PIECE: usize = 300;
 
 impl Lowerer<'_> {
-    /// Lowers the program, and gives its main lambda and its failure handler.
-    pub(super) fn top_level(&mut self, start: Position) -> (LambdaId, Option<LambdaId>) {
+    /// Lowers the program into the builder's top level.
+    pub(super) fn top_level(&mut self, start: Position) {
         let tree = self.tree;
         schedule(tree, &tree.top_level, &mut self.timings);
         let mut is_live = index_vec![false; tree.items.len()];
@@ -35,14 +35,13 @@ impl Lowerer<'_> {
             tasks.extend(early.map(|&item| Task::Prepare(item)));
             tasks.extend(items.iter().map(|&item| Task::Run(item)));
         }
-        let main = self.in_pieces(tasks, start);
-        let on_failure = handlers.map(|it| self.storage_of(it.on_failure));
+        self.in_pieces(tasks, start);
+        if let Some(handlers) = handlers {
+            self.storage_of(handlers.on_failure);
+            self.builder.on_failure(self.closed[&handlers.on_failure]);
+        }
         while let Some((function, lambda)) = self.unwritten.pop_front() {
             self.write_clauses(function, lambda);
-        }
-        match on_failure {
-            Some(Storage::Atom(Atom::Lambda(handler))) => (main, Some(handler)),
-            _ => (main, None),
         }
     }
 
@@ -62,21 +61,18 @@ impl Lowerer<'_> {
     }
 
     /// The first piece is the main lambda itself, which calls the others.
-    fn in_pieces(&mut self, tasks: Vec<Task>, start: Position) -> LambdaId {
-        let main = self.builder.lambda("", start, Role::TopLevel);
-        self.builder.open_clause(main, &[], None);
+    fn in_pieces(&mut self, tasks: Vec<Task>, start: Position) {
         let mut tasks = tasks.into_iter().peekable();
         self.fill_piece(&mut tasks);
         while tasks.peek().is_some() {
-            let piece = self.builder.lambda("", start, Role::TopLevel);
-            let callee = Callee::Value(Atom::Lambda(piece), Spread::None);
-            self.step(Op::Call(Call { callee, args: Default::default() }), start);
+            let piece = self.builder.at_position(start).lambda_with_role("", Role::TopLevel);
+            self.builder.call(piece.closed(), &[]);
             self.builder.open_clause(piece, &[], None);
             self.fill_piece(&mut tasks);
             self.end_piece(start);
+            self.builder.close_clause();
         }
         self.end_piece(start);
-        main
     }
 
     fn fill_piece(&mut self, tasks: &mut impl Iterator<Item = Task>) {
@@ -92,8 +88,7 @@ impl Lowerer<'_> {
 
     fn end_piece(&mut self, at: Position) {
         let result = self.unspecified();
-        self.builder.exit(Exit::Return(result), at);
-        self.builder.close_clause();
+        self.builder.at_position(at).return_value(result);
     }
 
     /// Gives a variable that may be read too soon something to hold until then.
@@ -107,8 +102,8 @@ impl Lowerer<'_> {
         let storage = match self.storage_of(variable) {
             _ if self.unaliased(variable) != variable => return,
             // An embedded library is trusted not to depend on this error.
-            Storage::Atom(_) if self.tree.items[item].level == Level::Embedded => return,
-            Storage::Atom(_) => {
+            Storage::Fixed(_) if self.tree.items[item].level == Level::Embedded => return,
+            Storage::Fixed(_) => {
                 let flag = self.global(variable);
                 *self.flags.entry(variable).or_insert(flag)
             }
@@ -127,7 +122,7 @@ impl Lowerer<'_> {
             return;
         }
         match self.storage_of(variable) {
-            Storage::Atom(_) => self.raise_flag(variable, at),
+            Storage::Fixed(_) => self.raise_flag(variable, at),
             global => {
                 let value = self.value(value);
                 self.store(variable, global, value, at);
@@ -164,17 +159,19 @@ impl Lowerer<'_> {
         }
         let info = &self.tree.variables[variable];
         let storage = match (info.source, self.known_function(variable)) {
-            (Source::Primitive(row), _) => Storage::Atom(self.primitive_lambda(row, info.position)),
+            (Source::Primitive(row), _) => {
+                Storage::Fixed(self.primitive_lambda(row, info.position))
+            }
             (_, Some(function)) => {
                 // The lambda is the library's, even if an open-coded clause is first to need it.
                 let use_position = self.use_position.take();
                 let lambda = self.declare(function);
-                if let Some(binder) = self.binder(variable) {
-                    self.builder.binders[binder].closed_lambda = Some(lambda);
-                }
+                let binder = self.binder(variable);
+                self.attach(lambda.closed(), binder);
+                self.closed.insert(variable, lambda);
                 self.use_position = use_position;
                 self.unwritten.push_back((function, lambda));
-                Storage::Atom(Atom::Lambda(lambda))
+                Storage::Fixed(lambda.closed())
             }
             _ => self.global(variable),
         };

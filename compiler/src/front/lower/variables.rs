@@ -1,6 +1,7 @@
 //! Where variables live, and the forms that bind them.
 
-use analysis::ir::{Atom, BinderId, Constant, Global, GlobalId, Linkage, Op, Position, Var};
+use analysis::ir::{Constant, Position};
+use analysis::{Global, Linkage, Operand, SourceVariable};
 use smallvec::smallvec;
 
 use super::Lowerer;
@@ -11,89 +12,80 @@ use crate::front::tree::{Expr, Item, Kind, Variable};
 
 #[derive(Clone, Copy)]
 pub enum Storage {
-    Atom(Atom),
+    Fixed(Operand),
     /// A record of one field, whose type belongs to the variable.
-    Cell(Atom),
-    Global(GlobalId),
+    Cell(Operand),
+    Global(Global),
 }
 
 impl Lowerer<'_> {
     /// A variable of an open-coded clause is not one of the source's.
-    pub(super) fn binder(&mut self, variable: Variable) -> Option<BinderId> {
+    pub(super) fn binder(&mut self, variable: Variable) -> Option<SourceVariable> {
         let info = &self.tree.variables[variable];
         let name = info.name.filter(|_| self.use_position.is_none())?;
-        Some(self.builder.binder(self.forms.spelling(name), info.position))
+        Some(self.builder.at_position(info.position).variable(self.forms.spelling(name)))
     }
 
     /// The binder for the first value of a variable. An assigned one uses [`Self::content`].
-    fn value_binder(&mut self, variable: Variable) -> Option<BinderId> {
+    pub(super) fn value_binder(&mut self, variable: Variable) -> Option<SourceVariable> {
         if self.tree.variables[variable].is_assigned { None } else { self.binder(variable) }
     }
 
-    pub(super) fn parameter(&mut self, variable: Variable) -> Var {
-        let binder = self.value_binder(variable);
-        self.builder.var(binder)
-    }
-
     /// Gives a local variable its first value.
-    pub(super) fn initialise(&mut self, variable: Variable, value: Atom) {
+    pub(super) fn initialise(&mut self, variable: Variable, value: Operand) {
         self.storage[variable] = Some(match self.tree.variables[variable].is_assigned {
             true => {
                 let content = self.content(variable, value);
                 self.cell(variable, content)
             }
-            false => Storage::Atom(value),
+            false => Storage::Fixed(value),
         });
     }
 
-    fn cell(&mut self, variable: Variable, content: Atom) -> Storage {
+    fn cell(&mut self, variable: Variable, content: Operand) -> Storage {
         let at = self.use_position.unwrap_or(self.tree.variables[variable].position);
-        let make = self.cell_operation(variable, CellAction::Make, &[content]);
-        Storage::Cell(self.step(make, at))
+        Storage::Cell(self.on_cell(variable, CellAction::Make, &[content], at))
     }
 
     /// A copy of `value` on its way into a cell. It carries the binder, so that the flow set of the
     /// variable is that of its values and not that of its cell.
-    fn content(&mut self, variable: Variable, value: Atom) -> Atom {
+    fn content(&mut self, variable: Variable, value: Operand) -> Operand {
         let known = self.content_binders.get(&variable).copied();
         let Some(binder) = known.or_else(|| self.binder(variable)) else { return value };
         self.content_binders.insert(variable, binder);
-        let var = self.builder.var(Some(binder));
-        self.bind(var, Op::Copy(value), self.tree.variables[variable].position)
+        self.copy_for(binder, value, self.tree.variables[variable].position)
     }
 
     pub(super) fn global(&mut self, variable: Variable) -> Storage {
         let info = &self.tree.variables[variable];
-        let binder = self.builder.binder(self.spelling(info.name), info.position);
-        Storage::Global(self.builder.globals.push(Global { binder, linkage: Linkage::Private }))
+        let name = self.spelling(info.name);
+        Storage::Global(self.builder.at_position(info.position).global(name, Linkage::Private))
     }
 
-    fn load(&mut self, variable: Variable, storage: Storage, at: Position) -> Atom {
-        let op = match storage {
-            Storage::Atom(atom) => return atom,
-            Storage::Cell(cell) => self.cell_operation(variable, CellAction::Get, &[cell]),
-            Storage::Global(global) => Op::Global(global),
-        };
-        self.step(op, at)
+    fn load(&mut self, variable: Variable, storage: Storage, at: Position) -> Operand {
+        match storage {
+            Storage::Fixed(operand) => operand,
+            Storage::Cell(cell) => self.on_cell(variable, CellAction::Get, &[cell], at),
+            Storage::Global(global) => self.step(at).get_global(global),
+        }
     }
 
     pub(super) fn store(
         &mut self,
         variable: Variable,
         storage: Storage,
-        value: Atom,
+        value: Operand,
         at: Position,
     ) {
-        let op = match storage {
-            Storage::Atom(_) => unreachable!("what is written to has a cell or a global"),
+        match storage {
+            Storage::Fixed(_) => unreachable!("what is written to has a cell or a global"),
             Storage::Cell(cell) => {
                 let is_flag = self.flags.contains_key(&variable);
                 let value = if is_flag { value } else { self.content(variable, value) };
-                self.cell_operation(variable, CellAction::Set, &[cell, value])
+                self.on_cell(variable, CellAction::Set, &[cell, value], at);
             }
-            Storage::Global(global) => Op::SetGlobal(global, value),
-        };
-        self.step(op, at);
+            Storage::Global(global) => self.step(at).set_global(global, value),
+        }
     }
 
     fn may_be_undefined(&self, variable: Variable, user: Option<Item>) -> bool {
@@ -114,18 +106,18 @@ impl Lowerer<'_> {
     }
 
     /// The value of a variable, for code in the item `user` of the variable's body.
-    pub(super) fn read(&mut self, variable: Variable, user: Option<Item>, at: Position) -> Atom {
+    pub(super) fn read(&mut self, variable: Variable, user: Option<Item>, at: Position) -> Operand {
         self.check_flag(variable, user, at);
         let storage = self.storage_of(variable);
         let value = self.load(variable, storage, at);
-        if !matches!(storage, Storage::Atom(_)) && self.may_be_undefined(variable, user) {
+        if !matches!(storage, Storage::Fixed(_)) && self.may_be_undefined(variable, user) {
             return self.check_defined(variable, value, at);
         }
         value
     }
 
     /// Evaluates the first value of a local variable.
-    fn named_value(&mut self, variable: Variable, value: Expr) -> Atom {
+    fn named_value(&mut self, variable: Variable, value: Expr) -> Operand {
         let binder = self.value_binder(variable);
         self.value_for(binder, value)
     }
@@ -195,10 +187,10 @@ impl Lowerer<'_> {
 
     /// `letrec` assigns all its variables after the last initialiser, each time that returns. The
     /// first time they have their values already, as in `letrec*`.
-    fn complete_letrec(&mut self, flag: Variable, values: &[(Variable, Atom)], at: Position) {
+    fn complete_letrec(&mut self, flag: Variable, values: &[(Variable, Operand)], at: Position) {
         let flag_cell = self.storage_of(flag);
         let is_again = self.load(flag, flag_cell, at);
-        let (again, first) = self.builder.branch(is_again, at);
+        let (again, first) = self.builder.at_position(at).branch(is_again);
         self.builder.switch_to(again);
         for &(variable, value) in values {
             if let cell @ Storage::Cell(_) = self.storage_of(variable) {
@@ -237,14 +229,15 @@ impl Lowerer<'_> {
             if let (Some(variable), Some(&Kind::Lambda(function))) =
                 (info.variable, info.value.map(|value| self.tree.kind(value)))
             {
-                let var = self.parameter(variable);
-                self.storage[variable] = Some(Storage::Atom(var.into()));
-                bound.push((var, self.declare(function)));
+                let (binder, lambda) = (self.value_binder(variable), self.declare(function));
+                self.attach(lambda.operand(), binder);
+                self.storage[variable] = Some(Storage::Fixed(lambda.operand()));
+                bound.push(lambda);
                 functions.push(function);
             }
         }
-        self.builder.bind_lambdas(&bound);
-        for (function, (_, lambda)) in functions.into_iter().zip(bound) {
+        self.builder.bind(&bound);
+        for (function, lambda) in functions.into_iter().zip(bound) {
             self.write_clauses(function, lambda);
         }
     }

@@ -23,7 +23,8 @@ fn compile_files<T: AsRef<[u8]>>(files: &[(&str, T)]) -> Result<Program, String>
     let options = Options::new().search_first([root.join("first")]);
     let options = options.search_last([root.join("last")]).features(["given"]);
     let mut sources = Sources::new();
-    compile_source(&root.join(files[0].0), &options, &mut sources).map_err(|faults| {
+    let compiled = compile_source(&root.join(files[0].0), &options, &mut sources);
+    compiled.map(|program| program.view().clone()).map_err(|faults| {
         assert!(!faults.is_empty(), "a failure has a message");
         let text: String = faults.iter().map(|fault| sources.render(fault, false)).collect();
         text.replace(&format!("{}/", root.display()), "")

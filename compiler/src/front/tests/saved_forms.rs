@@ -1,6 +1,6 @@
 //! Files as editors save them.
 
-use analysis::ir::{Program, text::print};
+use analysis::ir::Program;
 use expect_test::expect;
 
 use super::{accepted, compile, compile_files, headlines};
@@ -37,7 +37,7 @@ fn every_form_gives_the_same_program() {
         ("end-of-file mark", format!("{CLEAN}\x1a").into()),
     ];
     let clean = accepted(CLEAN);
-    assert!(print(&clean).contains("joined"));
+    assert!(clean.to_string().contains("joined"));
     for (name, bytes) in forms {
         assert_eq!(summary(&accepted(bytes)), summary(&clean), "{name}");
     }

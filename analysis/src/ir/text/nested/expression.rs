@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
             ("values", &[value]) => self.expression(value, used),
             ("values", values) => {
                 let make = Behaviour::Make(Layout::Values(values.len() as u32));
-                let make = Primitive::with_behaviour(format!("values {}", values.len()), make);
+                let make = Primitive::new(format!("values {}", values.len()), make);
                 let make = self.builder.primitives.add(make);
                 self.primitive(make, values, at)
             }
@@ -207,7 +207,7 @@ impl<'a> Reader<'a> {
         });
         // No symbol has a space, so no declared primitive has this name.
         let name = format!("{name} assigned");
-        let primitive = Primitive::with_behaviour(name, behaviour(Layout::Record(cell)));
+        let primitive = Primitive::new(name, behaviour(Layout::Record(cell)));
         let primitive = self.builder.primitives.add(primitive);
         self.builder.step(Op::Primitive(primitive, Atoms::from_slice(operands)), at)
     }

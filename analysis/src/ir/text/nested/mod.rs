@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::read::{Node, Parsed, count, expected, head, list, symbol};
 use super::signature::parse_primitive;
+use crate::ir::build::Builder;
 use crate::ir::malformed::require;
 use crate::ir::*;
 

@@ -1,6 +1,6 @@
 //! The primitives that a nested program has without declaring them.
 
-use crate::ir::{Arithmetic, Behaviour, Comparison, Effect, Kinds, Layout, Primitive, Type};
+use crate::ir::{Arithmetic, Behaviour, Comparison, Kinds, Layout, Primitive};
 
 pub(super) fn primitive(name: &str) -> Option<Primitive> {
     let is = |kinds: Kinds| Behaviour::Is(kinds.into());
@@ -34,10 +34,9 @@ pub(super) fn primitive(name: &str) -> Option<Primitive> {
         "vector-set!" => Behaviour::VectorSet,
         "list->values" => Behaviour::ListToValues,
         "print" => {
-            let result = Kinds::UNSPECIFIED.into();
-            return Some(Primitive::opaque(name, vec![Type::ANY], result, Effect::Writes));
+            return Some(Primitive::opaque(name, &[Kinds::all()], Kinds::UNSPECIFIED).total());
         }
         _ => return None,
     };
-    Some(Primitive::with_behaviour(name, behaviour))
+    Some(Primitive::new(name, behaviour))
 }

@@ -27,7 +27,8 @@ impl Subject {
         std::fs::write(&path, format!("{definitions}\n(f (read))\n(display \"done\")")).unwrap();
         let timings = &mut Timings::start();
         let source = Source::load(&path, &front::Options::new(), timings).unwrap();
-        let program = driver::rewrite(source.program, &Settings::for_host(None), timings).unwrap();
+        let program = driver::rewrite(&source.program, &Settings::for_host(None), timings).unwrap();
+        let program = program.view().clone();
         let (representations, f) = (Representations::choose(&program), code_named(&program, "f"));
         Subject { folder, program, representations, f }
     }

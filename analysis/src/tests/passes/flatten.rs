@@ -1,0 +1,59 @@
+use crate::Pass;
+
+use super::{Rewritten, allocations, rewrite};
+
+/// A loop whose state is the pair `p`, first `start`, and which ends with `last`.
+fn pair_loop(start: &str, last: &str) -> Rewritten {
+    let text = format!(
+        "(define (f n given)
+           (letrec ((loop (lambda (p)
+                            (if (< (car p) n) (loop (cons (+ (car p) 1) (+ (cdr p) 2))) {last}))))
+             (loop {start})))
+         ((hide f) 3 (cons 0 0))"
+    );
+    rewrite(Pass::Flatten, &text)
+}
+
+#[test]
+fn a_loops_state_becomes_its_parameters() {
+    pair_loop("(cons 0 0)", "(cdr p)").returning("6").changes(allocations, [2, 0]);
+}
+
+#[test]
+fn a_pair_that_is_compared_stays() {
+    pair_loop("(cons 0 0)", "(eq? p given)").returning("#f").changes(allocations, [2, 2]);
+}
+
+#[test]
+fn a_pair_that_is_written_stays() {
+    let last = "(begin (set-cdr! p 9) (cdr p))";
+    pair_loop("(cons 0 0)", last).returning("9").changes(allocations, [2, 2]);
+}
+
+#[test]
+fn a_pair_from_elsewhere_keeps_the_others_whole() {
+    pair_loop("given", "(cdr p)").returning("6").changes(allocations, [1, 1]);
+}
+
+/// A recursion that returns a pair, and `base` at the bottom.
+fn two_results(base: &str) -> Rewritten {
+    let text = format!(
+        "(define (f-inner n)
+           (if (= n 0) {base} (let ((p (f-inner (- n 1)))) (cons (cdr p) (+ (car p) (cdr p))))))
+         (define (f n) (cdr (f-inner n)))
+         ((hide f) 5)"
+    );
+    rewrite(Pass::Flatten, &text)
+}
+
+#[test]
+fn a_result_comes_back_as_its_fields() {
+    two_results("(cons 0 1)").returning("8").changes(allocations, [2, 0]);
+}
+
+#[test]
+fn results_of_two_shapes_stay_objects() {
+    two_results("(if (hide #t) (cons 0 1) (values 0 1))")
+        .returning("8")
+        .changes(allocations, [3, 3]);
+}
