@@ -4,8 +4,8 @@ use crate::ir::text;
 
 /// Every operation and exit, in a well-formed program.
 pub const SAMPLE: &str = r#"(anf 1)
-(phase direct)
 (main &main.0)
+(phase direct)
 (code main.0 &main.0
   (block b0 (%0)
     (let (x.0%1 pair) (cons.0 1 $0) @0)
