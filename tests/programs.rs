@@ -38,10 +38,11 @@ fn trials(machine: &Machine, folders: &[PathBuf], prefix: &str) -> Vec<Trial> {
         let relative =
             source.strip_prefix(root.join("tests/programs")).or(source.strip_prefix(&root));
         let name = relative.expect("a path in the checkout").with_extension("");
-        let (machine, modes) = (machine.clone(), modes.clone());
-        let test = move || Ok(Case::read(source)?.check(&machine, &modes)?);
-        Trial::test(format!("{prefix}{}", name.display()), test)
-            .with_ignored_flag(missing_tools.is_some())
+        let name = format!("{prefix}{}", name.display());
+        let (machine, modes, case) = (machine.clone(), modes.clone(), Case::read(source));
+        let is_ignored = missing_tools.is_some()
+            || case.as_ref().is_ok_and(|case| case.lacks_library(&name, &machine));
+        Trial::test(name, move || Ok(case?.check(&machine, &modes)?)).with_ignored_flag(is_ignored)
     };
     folders.iter().flat_map(|folder| programs(folder)).map(trial).collect()
 }
@@ -104,6 +105,25 @@ impl Case {
         }
     }
 
+    /// Whether a C library that the program needs is missing, which this then says.
+    fn lacks_library(&self, name: &str, machine: &Machine) -> bool {
+        let missing = self.libraries().find(|library| !machine.has_library(library));
+        missing.inspect(|it| eprintln!("Skipping {name}: lib{it} is not installed")).is_some()
+    }
+
+    fn libraries(&self) -> impl Iterator<Item = &str> {
+        self.words_after("link:").filter_map(|word| word.strip_prefix("-l"))
+    }
+
+    fn linking(&self, machine: &Machine) -> back::Linking {
+        let files = self.words_after("link:").filter(|word| !word.starts_with("-l"));
+        back::Linking {
+            files: files.map(|file| self.source.with_file_name(file)).collect(),
+            libraries: self.libraries().map(Into::into).collect(),
+            ..machine.linking.clone()
+        }
+    }
+
     fn check(&self, machine: &Machine, modes: &[Mode]) -> Result<(), String> {
         let scratch = tempfile::tempdir().expect("a temporary folder");
         let [object_path, executable] =
@@ -125,7 +145,7 @@ impl Case {
             }
             let object = fs::read(&object_path).expect("an object file");
             if !objects_tried.contains(&object) {
-                back::link(target, &object, &machine.linking, &executable)
+                back::link(target, &object, &self.linking(machine), &executable)
                     .map_err(|error| in_mode(error.to_string()))?;
                 self.check_executable(machine, &executable).map_err(in_mode)?;
                 objects_tried.push(object);

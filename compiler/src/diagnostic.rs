@@ -1,5 +1,6 @@
 //! Source files, and messages about places in them.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -67,6 +68,8 @@ pub struct File {
 #[derive(Debug, Default)]
 pub struct Sources {
     files: IndexVec<FileId, (File, String)>,
+    /// Where each C function is first declared, for messages that come from the linker.
+    c_functions: BTreeMap<String, Position>,
 }
 
 /// How many characters of a long line are shown on each side of a position.
@@ -79,6 +82,14 @@ impl Sources {
 
     pub(crate) fn add(&mut self, file: File, text: String) -> FileId {
         self.files.push((file, text))
+    }
+
+    pub(crate) fn declare_c_function(&mut self, symbol: &str, at: Position) {
+        self.c_functions.entry(symbol.to_owned()).or_insert(at);
+    }
+
+    pub(crate) fn declaration_of(&self, symbol: &str) -> Option<Position> {
+        self.c_functions.get(symbol).copied()
     }
 
     /// Every file, in the order of their ids.

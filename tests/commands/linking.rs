@@ -26,7 +26,9 @@ pub fn trials() -> Vec<Trial> {
                 eprintln!("Skipping {compiler} with {linker}: {tool} is not installed");
             }
             let test = move || {
-                links(&Folder::new(), &format!("{compiler} -fuse-ld={linker}"));
+                let cc = format!("{compiler} -fuse-ld={linker}");
+                links(&Folder::new(), &cc);
+                crate::foreign::works_with(&Folder::new(), &cc);
                 Ok(())
             };
             let trial = Trial::test(format!("linking::{compiler}_with_{linker}"), test);

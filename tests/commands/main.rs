@@ -5,6 +5,7 @@ mod build;
 mod check_flow;
 mod compare;
 mod debugger;
+mod foreign;
 mod growth;
 mod irritants;
 mod limits;
@@ -29,6 +30,7 @@ fn main() -> ExitCode {
         check_flow::trials,
         compare::trials,
         debugger::trials,
+        foreign::trials,
         growth::trials,
         irritants::trials,
         limits::trials,

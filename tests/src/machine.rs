@@ -6,6 +6,8 @@ use std::process::Command;
 use schc::back::Linking;
 use target_lexicon::Triple;
 
+use crate::Outcome;
+
 const TARGET_VARIABLE: &str = "SCHC_TEST_TARGET";
 
 #[derive(Clone)]
@@ -50,6 +52,20 @@ impl Machine {
         command
     }
 
+    /// Whether programs for this machine can be linked with `-lNAME`.
+    pub fn has_library(&self, name: &str) -> bool {
+        self.builds(&[&format!("-l{name}")]).status.success()
+    }
+
+    /// What comes of building a trivial program with `flags`.
+    fn builds(&self, flags: &[&str]) -> Outcome {
+        let folder = tempfile::tempdir().expect("a temporary folder");
+        std::fs::write(folder.path().join("probe.scm"), "0").expect("room for a file");
+        let mut build = crate::schc(folder.path());
+        build.args(["build", "probe.scm", "--target", &self.triple.to_string()]);
+        crate::run(build.args(flags), b"")
+    }
+
     /// What stops programs from being built for an emulated machine or run on it.
     pub fn missing_tools(&self) -> Option<String> {
         if !self.is_emulated() {
@@ -59,13 +75,9 @@ impl Machine {
         if Command::new(&emulator).arg("--version").output().is_err() {
             return Some(format!("{emulator} is not installed (Debian's package is qemu-user)"));
         }
-        let folder = tempfile::tempdir().expect("a temporary folder");
-        std::fs::write(folder.path().join("probe.scm"), "0").expect("room for a file");
-        let mut build = crate::schc(folder.path());
-        build.args(["build", "probe.scm", "--target", &self.triple.to_string()]);
-        let linked = crate::run(&mut build, b"");
+        let linked = self.builds(&[]);
         // Making the object needs no cross tool, so a failure there is the tests' to report.
-        let makes_object = crate::run(build.args(["--emit", "obj"]), b"").status.success();
+        let makes_object = self.builds(&["--emit", "obj"]).status.success();
         (makes_object && !linked.status.success()).then_some(linked.stderr)
     }
 }

@@ -1,9 +1,10 @@
 //! Has a C compiler link an object file with the embedded runtime.
 
+use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::{Error, Target};
@@ -15,12 +16,33 @@ pub struct Linking {
     pub compiler: Option<OsString>,
     /// Put the C library into the executable too.
     pub is_static: bool,
+    /// C sources, objects and libraries to link in, in order.
+    pub files: Vec<PathBuf>,
+    /// What `-l` names.
+    pub libraries: Vec<OsString>,
+    /// What `-L` names.
+    pub library_folders: Vec<PathBuf>,
 }
 
 impl Linking {
     /// Dynamic linking by the compiler that `CC` names.
     pub fn from_environment() -> Linking {
-        Linking { compiler: std::env::var_os("CC"), is_static: false }
+        Linking { compiler: std::env::var_os("CC"), ..Linking::default() }
+    }
+
+    /// The arguments for the program's own C code and libraries.
+    fn foreign_arguments(&self) -> Vec<OsString> {
+        let has_source = self.files.iter().any(|file| file.extension() == Some("c".as_ref()));
+        let compiling = ["-O2", "-fPIE"].map(OsString::from).into_iter().filter(|_| has_source);
+        let files = self.files.iter().map(|file| match file.as_os_str().as_bytes() {
+            // These would start an option, or name a file of options.
+            [b'-' | b'@', ..] => Path::new(".").join(file).into(),
+            _ => file.into(),
+        });
+        let option = |flag: &str, value: &OsStr| [flag.as_ref(), value].into_iter().collect();
+        let folders = self.library_folders.iter().map(|folder| option("-L", folder.as_ref()));
+        let libraries = self.libraries.iter().map(|library| option("-l", library));
+        compiling.chain(files).chain(folders).chain(libraries).collect()
     }
 
     /// The named compiler, unless it is for this machine and `target` is another: a shell often
@@ -69,7 +91,8 @@ impl Target {
 }
 
 /// Writes the executable `out`: position independent, with its relocations read-only once loaded.
-pub fn link(target: Target, object: &[u8], linking: &Linking, out: &Path) -> Result<(), Error> {
+/// Returns the C compiler's warnings, if the program brings C code of its own.
+pub fn link(target: Target, object: &[u8], linking: &Linking, out: &Path) -> Result<String, Error> {
     if !target.has_runtime() {
         return Err(Error::NoRuntime(target));
     }
@@ -86,9 +109,12 @@ pub fn link(target: Target, object: &[u8], linking: &Linking, out: &Path) -> Res
     compiler
         .args([if linking.is_static { "-static-pie" } else { "-pie" }, "-static-libgcc"])
         .args([program, runtime])
+        .args(linking.foreign_arguments())
         .args(["-Wl,--as-needed", "-lm", "-lpthread", "-ldl"])
         .args(["-Wl,--gc-sections", "-Wl,-z,relro,-z,now", "-o"])
-        .arg(out);
+        .arg(out)
+        // The linker's messages are read below, so they must not be translated.
+        .env("LC_ALL", "C");
     let outcome = compiler.output().map_err(|error| {
         let name = compiler.get_program().to_string_lossy().into_owned();
         match error.kind() {
@@ -96,8 +122,24 @@ pub fn link(target: Target, object: &[u8], linking: &Linking, out: &Path) -> Res
             _ => Error::Link(format!("cannot run the C compiler `{name}`: {error}")),
         }
     })?;
-    if !outcome.status.success() {
-        return Err(Error::Link(String::from_utf8_lossy(&outcome.stderr).trim_end().to_owned()));
+    let said = String::from_utf8_lossy(&outcome.stderr);
+    if outcome.status.success() {
+        return Ok(if linking.files.is_empty() { String::new() } else { said.into_owned() });
     }
-    Ok(())
+    let (symbols, message) = (undefined_symbols(&said), said.trim_end().to_owned());
+    Err(if symbols.is_empty() {
+        Error::Link(message)
+    } else {
+        Error::Undefined { symbols, message }
+    })
+}
+
+/// The symbols that GNU ld, lld or mold says are undefined, sorted.
+fn undefined_symbols(message: &str) -> Vec<String> {
+    let symbol_in = |line: &str| {
+        let (_, rest) = (line.split_once("undefined reference to "))
+            .or_else(|| line.split_once("undefined symbol: "))?;
+        Some(rest.trim().trim_matches(['`', '\'']).to_owned())
+    };
+    Vec::from_iter(message.lines().filter_map(symbol_in).collect::<BTreeSet<_>>())
 }

@@ -5,6 +5,7 @@
 //! [`object_file`] gathers the code, the static data and the runtime's tables for [`link`].
 
 mod addresses;
+mod c_functions;
 mod conventions;
 mod emit;
 mod image;
@@ -71,6 +72,11 @@ pub enum Error {
     NoRuntime(Target),
     NoLinker(Target),
     Link(String),
+    /// The linker says, in `message`, that nothing defines these symbols.
+    Undefined {
+        symbols: Vec<String>,
+        message: String,
+    },
     TooLarge(&'static str),
     Internal(String),
 }
@@ -98,7 +104,9 @@ impl fmt::Display for Error {
                     "cannot find `{command}`, which links executables: on Debian, run `apt-get install {packages}`"
                 )
             }
-            Error::Link(reason) => write!(f, "linking failed: {reason}"),
+            Error::Link(reason) | Error::Undefined { message: reason, .. } => {
+                write!(f, "linking failed: {reason}")
+            }
             Error::TooLarge(what) => write!(f, "{what} is too large to compile"),
             Error::Internal(reason) => write!(f, "internal error in code generation: {reason}"),
         }
@@ -125,6 +133,7 @@ struct Unit<'p> {
     representations: &'p represent::Representations,
     planner: plan::Planner<'p>,
     symbols: Symbols<'p>,
+    c_functions: c_functions::CFunctions,
     image: image::Image<'p>,
     tables: tables::Tables,
     checks_emitted: usize,
@@ -154,12 +163,14 @@ fn generate_with(
     planner: plan::Planner,
 ) -> Result<Output, Error> {
     let isa = options.target.isa(options.optimise, options.verify);
+    let mut symbols = Symbols::new(program, representations, isa.clone());
     let mut unit = Unit {
         program,
         options: *options,
         representations,
         planner,
-        symbols: Symbols::new(program, representations, isa.clone()),
+        c_functions: c_functions::CFunctions::declare(program, options.target, &mut symbols.module),
+        symbols,
         image: image::Image::new(program, representations),
         tables: tables::Tables::default(),
         checks_emitted: 0,

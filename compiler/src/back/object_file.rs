@@ -18,7 +18,7 @@ const CODE_LIMIT: u64 = 120 << 20;
 
 /// `compiled` starts with [`Function::Enter`], which the offsets of all code count from.
 pub(super) fn write(unit: Unit, compiled: Vec<MachineCode>) -> Result<Vec<u8>, Error> {
-    let Unit { program, mut symbols, mut image, mut tables, .. } = unit;
+    let Unit { program, mut symbols, c_functions, mut image, mut tables, .. } = unit;
     let enter = symbols.function(Function::Enter);
     let mut root = |lambda| image.closure(lambda, &mut symbols) as u32;
     let (main, on_failure) = (root(program.main), program.on_failure.map_or(ABSENT, root));
@@ -28,7 +28,9 @@ pub(super) fn write(unit: Unit, compiled: Vec<MachineCode>) -> Result<Vec<u8>, E
     for code in &compiled {
         define_padded(&mut symbols.module, code)?;
     }
+    c_functions.define_stubs(&mut symbols.module)?;
     let mut product = symbols.module.finish();
+    c_functions.give_real_names(&mut product);
 
     let mut placed = Vec::new();
     for (code, name) in compiled.into_iter().zip(&names) {

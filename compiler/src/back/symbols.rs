@@ -7,14 +7,13 @@ use cranelift_module::{DataId, FuncId, Linkage, Module, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use schc_abi::machine::{ENTER_SYMBOL, IMAGE_SYMBOL, REGISTER_ARGUMENTS, STATE_SYMBOL};
+use schc_abi::machine::{
+    ENTER_SYMBOL, IMAGE_SYMBOL, REGISTER_ARGUMENTS, RUNTIME_PREFIX, STATE_SYMBOL,
+};
 
 use super::conventions::{Convention, closure_signature, enter_signature, general_signature};
 use super::represent::{Rep, Representations, sole_code};
 use crate::primitives::{self, Implementation};
-
-/// The start of the name of everything that the runtime and compiled code share.
-const RUNTIME_PREFIX: &str = "schc_";
 
 /// Something that code calls or takes the address of.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use analysis::{Analysis, Options, Pass, Sensitivity, Setting, Tuning};
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use target_lexicon::Triple;
 
@@ -40,6 +40,7 @@ pub enum Command {
 Examples:
   schc build prog.scm -O -o bin/prog
   schc build prog.scm -I lib -D debug
+  schc build prog.scm helpers.c -lsqlite3
   schc build prog.scm --analysis 0cfa --emit optimized
   schc build prog.scm -O --target aarch64-unknown-linux-gnu
   CC='clang -fuse-ld=lld' schc build prog.scm -O --static")]
@@ -120,6 +121,22 @@ pub struct Build {
     pub tune: Tune,
     #[command(flatten)]
     pub libraries: Libraries,
+    #[command(flatten)]
+    pub foreign: Foreign,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "C code")]
+pub struct Foreign {
+    /// C sources, objects and libraries to link in: .c, .o, .a and .so files
+    #[arg(value_name = "C_FILE", value_parser = PathBufValueParser::new().try_map(c_file))]
+    pub files: Vec<PathBuf>,
+    /// Link with the C library libNAME
+    #[arg(short = 'l', value_name = "NAME", value_parser = not_empty())]
+    pub c_libraries: Vec<OsString>,
+    /// Look for C libraries in DIR
+    #[arg(short = 'L', value_name = "DIR")]
+    pub c_library_folders: Vec<PathBuf>,
 }
 
 #[derive(Args)]
@@ -269,6 +286,17 @@ fn tuning_help() -> String {
         help += &format!("\n{setting}\n    {}", setting.description());
     }
     help
+}
+
+fn c_file(path: PathBuf) -> Result<PathBuf, &'static str> {
+    match path.extension().and_then(|extension| extension.to_str()) {
+        Some("c" | "o" | "a" | "so") => Ok(path),
+        _ => Err("only .c, .o, .a and .so files can follow the program; its arguments go after --"),
+    }
+}
+
+fn not_empty() -> impl TypedValueParser<Value = OsString> {
+    PathBufValueParser::new().map(PathBuf::into_os_string)
 }
 
 fn parse_triple(text: &str) -> Result<Triple, String> {

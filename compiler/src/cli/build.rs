@@ -63,7 +63,13 @@ fn settings(arguments: &Build) -> Result<Settings, Failure> {
             printed: arguments.print_after.clone(),
         },
         target: arguments.target.clone().unwrap_or_else(Triple::host),
-        linking: Linking { is_static: arguments.is_static, ..Linking::from_environment() },
+        linking: Linking {
+            is_static: arguments.is_static,
+            files: arguments.foreign.files.clone(),
+            libraries: arguments.foreign.c_libraries.clone(),
+            library_folders: arguments.foreign.c_library_folders.clone(),
+            ..Linking::from_environment()
+        },
         check_flow: arguments.check_flow,
         count_calls: false,
         listing: match arguments.emit {
@@ -83,14 +89,15 @@ fn compile(arguments: &Build, output: Option<PathBuf>) -> Result<(), Failure> {
     let options = arguments.libraries.options(&settings.target);
     let source = Source::load(&arguments.file, &options, &mut timings)?;
     let sources = user_files(&source.program).chain([arguments.file.as_path()]);
+    let sources = sources.chain(arguments.foreign.files.iter().map(PathBuf::as_path));
     let destination = output.map(|path| Destination::new(path, sources)).transpose()?;
 
-    let program = if arguments.emit == Some(Emit::Anf) {
-        source.program
+    let (program, texts) = if arguments.emit == Some(Emit::Anf) {
+        (source.program, source.texts)
     } else {
         let prepared = source.prepare(&settings, &mut timings)?;
         terminal::tell(&prepared.warnings);
-        prepared.program
+        (prepared.program, prepared.texts)
     };
     let deliver_text = |text: String| match &destination {
         Some(destination) => destination.write(text.as_bytes()),
@@ -101,8 +108,9 @@ fn compile(arguments: &Build, output: Option<PathBuf>) -> Result<(), Failure> {
     } else {
         let output = driver::generate(&program, &settings, &mut timings)?;
         match (arguments.emit, &destination) {
-            (None, Some(destination)) => destination
-                .produce(|draft| driver::link(&output.object, &settings, draft, &mut timings))?,
+            (None, Some(destination)) => destination.produce(|draft| {
+                driver::link(&output.object, &texts, &settings, draft, &mut timings)
+            })?,
             (Some(Emit::Obj), Some(destination)) => destination.write(&output.object)?,
             _ => deliver_text(
                 (output.listings.iter())

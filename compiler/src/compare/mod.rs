@@ -213,16 +213,17 @@ impl Trial<'_> {
         };
         let mut settings = Settings::for_host(engine);
         let mut timings = Timings::start();
-        let program = self.load(&mut timings)?.prepare(&settings, &mut timings)?.program;
+        let driver::Prepared { program, texts, .. } =
+            self.load(&mut timings)?.prepare(&settings, &mut timings)?;
         let output = driver::generate(&program, &settings, &mut timings)?;
-        driver::link(&output.object, &settings, out, &mut timings)?;
+        driver::link(&output.object, &texts, &settings, out, &mut timings)?;
         let seconds = timings.total().as_secs_f64();
 
         // Counting calls slows a program down, so it gets a build and a run of its own.
         settings.count_calls = true;
         let counting = Executable { program: out.with_extension("counting"), arguments: vec![] };
         let object = driver::generate(&program, &settings, &mut timings)?.object;
-        driver::link(&object, &settings, &counting.program, &mut timings)?;
+        driver::link(&object, &texts, &settings, &counting.program, &mut timings)?;
         let statistics_path = out.with_extension("json");
         self.run(contestant, &counting, Some(&statistics_path))?;
         let statistics = fs::read(&statistics_path).unwrap_or_default();

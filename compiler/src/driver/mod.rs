@@ -20,7 +20,7 @@ pub use timings::Timings;
 
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::failure::Failure;
-use crate::{back, front};
+use crate::{back, front, terminal};
 
 /// A program as the front end made it, with the text that it came from.
 pub struct Source {
@@ -46,6 +46,7 @@ pub struct Prepared {
     pub program: Program,
     /// Rendered, and empty if there are none.
     pub warnings: String,
+    pub texts: Sources,
 }
 
 impl Settings {
@@ -90,7 +91,7 @@ impl Source {
     pub fn prepare(self, settings: &Settings, timings: &mut Timings) -> Result<Prepared, Failure> {
         if settings.engine.is_none_or(|engine| engine.analysis == Analysis::None) {
             let program = rewrite(&self.program, settings, timings)?;
-            return Ok(Prepared { program, warnings: String::new() });
+            return Ok(Prepared { program, warnings: String::new(), texts: self.texts });
         }
         let original = &self.program;
         let find_failures = || {
@@ -110,7 +111,8 @@ impl Source {
             (program, failures)
         });
         timings.lap("wait for warnings");
-        Ok(Prepared { program: program?, warnings: render(&self.texts, &failures) })
+        let warnings = render(&self.texts, &failures);
+        Ok(Prepared { program: program?, warnings, texts: self.texts })
     }
 }
 
@@ -134,13 +136,28 @@ pub fn generate(
 
 pub fn link(
     object: &[u8],
+    texts: &Sources,
     settings: &Settings,
     executable: &Path,
     timings: &mut Timings,
 ) -> Result<(), Failure> {
-    back::link(settings.back_end_target()?, object, &settings.linking, executable)?;
+    let linked = back::link(settings.back_end_target()?, object, &settings.linking, executable);
+    terminal::tell(&linked.map_err(|error| link_failure(error, texts))?);
     timings.lap("link");
     Ok(())
+}
+
+/// Points at the declarations of the C functions that are undefined, if there are any.
+fn link_failure(error: back::Error, texts: &Sources) -> Failure {
+    let back::Error::Undefined { symbols, .. } = &error else { return error.into() };
+    let fault = |symbol: &String| {
+        let message = format!("nothing defines the C function `{symbol}`");
+        let help = "name its library with -l, or its .c, .o or .a file after the program";
+        Some(Diagnostic::error(texts.declaration_of(symbol)?, message).with_help(help))
+    };
+    let mut faults: Vec<Diagnostic> = symbols.iter().filter_map(fault).collect();
+    faults.sort_by_key(|fault| fault.position);
+    if faults.is_empty() { error.into() } else { Failure::Source(render(texts, &faults)) }
 }
 
 impl From<back::Error> for Failure {

@@ -6,12 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::syntax::{Name, Syntax};
 use crate::primitives::Definition;
+use crate::primitives::foreign::CFunction;
 
 define_index_type! { pub struct Expr = u32; }
 define_index_type! { pub struct Variable = u32; }
 define_index_type! { pub struct Function = u32; }
 define_index_type! { pub struct Item = u32; }
 define_index_type! { pub struct RecordType = u32; }
+define_index_type! { pub struct CFunctionId = u32; }
 
 #[derive(Default)]
 pub struct Tree {
@@ -20,6 +22,7 @@ pub struct Tree {
     pub functions: IndexVec<Function, FunctionInfo>,
     pub items: IndexVec<Item, ItemInfo>,
     pub records: IndexVec<RecordType, Record>,
+    pub c_functions: IndexVec<CFunctionId, CFunction>,
     /// The top levels of the program and all its libraries as one body, in the order they run.
     pub top_level: Vec<Item>,
     pub handlers: Option<Handlers>,
@@ -73,6 +76,7 @@ pub enum Operation {
     },
     /// With the name of the procedure that does it.
     Record(RecordType, RecordAction, Name),
+    CallC(CFunctionId),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -2,6 +2,7 @@
 //! and the folder read its signatures, and the code generator reads its implementations.
 
 mod data;
+pub mod foreign;
 mod numbers;
 mod paths;
 mod ports;
@@ -31,6 +32,7 @@ pub enum Implementation {
     Runtime(&'static str),
     /// A function of the C library from doubles to a double.
     Math(&'static str),
+    Foreign(foreign::Foreign),
 }
 
 /// Opaque primitives that take a few instructions.
@@ -69,7 +71,14 @@ pub enum Inline {
 }
 
 static TABLE: LazyLock<IndexMap<&'static str, Definition>> = LazyLock::new(|| {
-    let rows = [data::rows(), paths::rows(), numbers::rows(), text::rows(), ports::rows()];
+    let rows = [
+        data::rows(),
+        paths::rows(),
+        numbers::rows(),
+        text::rows(),
+        ports::rows(),
+        foreign::rows(),
+    ];
     // A row's tag is its place here, and every copy of its primitive keeps that.
     let tagged = |(mut row, place): (Definition, u32)| {
         if row.primitive.behaviour == Behaviour::Opaque {
@@ -94,6 +103,9 @@ pub fn bound_to(binding: &str) -> Option<&'static Definition> {
 pub fn implementation_of(primitive: &Primitive) -> Option<Implementation> {
     match (primitive.behaviour, primitive.tag) {
         (Behaviour::Assert, _) => Some(Implementation::Inline(Inline::Assert)),
+        (Behaviour::Opaque, Some(foreign::CALL)) => {
+            Some(Implementation::Foreign(foreign::Foreign::Call))
+        }
         (Behaviour::Opaque, tag) => Some(TABLE.get_index(tag?.0 as usize)?.1.implementation),
         _ => Some(Implementation::Behaviour),
     }

@@ -1,5 +1,7 @@
 //! The machine state that compiled code reads and writes, and the symbols that it is found by.
 
+/// The start of the name of everything that the runtime and compiled code share.
+pub const RUNTIME_PREFIX: &str = "schc_";
 /// The [`State`], which the runtime defines.
 pub const STATE_SYMBOL: &str = "schc_state";
 /// Globals, then literals and the closures of closed lambdas. The compiler defines it.
@@ -43,6 +45,12 @@ pub struct State {
     pub remembered_end: *mut *mut u64,
     /// Never read. Code stores a value here to have it computed before a loop.
     pub hoisted: [u64; HOISTED_LIMIT],
+    /// Nonzero if a C function has run since the last primitive that may have written output.
+    pub c_has_turn: u64,
+    /// Where the C library keeps `errno`, once a C function has had a turn.
+    pub errno_address: *mut i32,
+    /// `errno` as the last C function left it, in a program that can look at it.
+    pub errno: i32,
     /// Arguments that registers do not hold, each at its own index. Nothing goes on the stack.
     pub arguments: [u64; ARGUMENT_LIMIT],
 }

@@ -20,7 +20,7 @@ pub fn set_wind_up(hook: WindUp) {
     WIND_UP.with(|stored| *stored = hook);
 }
 
-fn wind_up(ending: Ending) -> bool {
+pub fn wind_up(ending: Ending) -> bool {
     WIND_UP.with(|hook| *hook)(ending)
 }
 

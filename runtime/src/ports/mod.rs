@@ -158,8 +158,12 @@ fn reason(error: &io::Error) -> String {
 }
 
 #[cold]
-fn file_failure(error: io::Error, irritants: &[Value]) -> Box<Failure> {
+pub(crate) fn file_failure(error: io::Error, irritants: &[Value]) -> Box<Failure> {
     Failure::of_kind(FailureKind::File, reason(&error), irritants)
+}
+
+pub(crate) fn flush_standard_output() -> Outcome<()> {
+    Ok(registry::flush_standard_output()?)
 }
 
 /// The message for a write that failed when the port was closed for the program.

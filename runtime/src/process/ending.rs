@@ -15,7 +15,7 @@ pub fn wind_up(ending: Ending) -> bool {
 }
 
 /// Returns whether all output arrived, and says so if not.
-pub fn close_ports() -> bool {
+fn close_ports() -> bool {
     ports::close_all().inspect_err(|error| fatal::complain_of(&ports::lost_output(error))).is_ok()
 }
 

@@ -4,6 +4,7 @@ mod assertions;
 mod calls;
 mod ending;
 mod entry;
+mod foreign;
 mod report;
 mod system;
 

@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use schc_abi::tables::Site;
 
-use super::ending;
-use crate::base::{fatal, tables};
+use crate::base::fatal::{self, Ending};
+use crate::base::tables;
 use crate::data::text::write::written;
 use crate::memory::stack::{self, Record};
 use crate::values::primitive::Failure;
@@ -46,7 +46,7 @@ pub(crate) fn report(failure: &Failure, site: u32, record: *mut Record) -> ! {
     if let more @ 1.. = frames.count() {
         let _ = writeln!(text, "  ... and {more} more");
     }
-    ending::close_ports();
+    fatal::wind_up(Ending::Abrupt);
     fatal::complain(&text);
     fatal::exit(fatal::ERROR_STATUS)
 }

@@ -58,7 +58,7 @@ fn cost(kinds: Kinds) -> usize {
 }
 
 /// What is wrong with a value outside each type that primitives ask for.
-const COMPLAINTS: [(Kinds, &str); 17] = [
+const COMPLAINTS: [(Kinds, &str); 19] = [
     (Kinds::PAIR, "not a pair"),
     (Kinds::VECTOR, "not a vector"),
     (Kinds::STRING, "not a string"),
@@ -76,6 +76,8 @@ const COMPLAINTS: [(Kinds, &str); 17] = [
     (Kinds::REAL, "not a real number"),
     (Kinds::NUMBER, "not a number"),
     (Kinds::PAIR.union(Kinds::NULL), "not a list"),
+    (Kinds::STRING.union(Kinds::FALSE), "not a string or #f"),
+    (Kinds::BYTEVECTOR.union(Kinds::FALSE), "not a bytevector or #f"),
 ];
 
 impl Emitter<'_, '_> {

@@ -9,6 +9,7 @@ mod calls;
 mod checks;
 mod control;
 mod entries;
+mod foreign;
 mod frame;
 mod objects;
 mod primitives;

@@ -93,6 +93,7 @@ impl Emitter<'_, '_> {
             (Behaviour::Make(_), _) => (1 + args.len()) * WORD,
             (Behaviour::MakeVector, _) => (1 + short.unwrap_or(0)) * WORD,
             (Behaviour::ListToValues, _) => WORD,
+            (_, Implementation::Foreign(_)) => super::foreign::bytes_needed(primitive),
             (_, Implementation::Runtime(_)) if !primitive.result.is_within(Kinds::IMMEDIATE) => {
                 WORD
             }
@@ -155,7 +156,11 @@ impl Emitter<'_, '_> {
                 let call = self.call_c(symbol, &values, &[types::F64]);
                 return (self.asm.result(call), Rep::Float);
             }
+            (_, Implementation::Foreign(how)) => {
+                return self.foreign(how, primitive, &values, plan);
+            }
             (_, Implementation::Runtime(symbol)) => {
+                self.take_turn_from_c(primitive);
                 self.runtime_primitive(symbol, primitive, &values)
             }
             (Behaviour::Identity, _) => return (values[0], wanted[0]),

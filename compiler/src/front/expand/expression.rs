@@ -183,6 +183,7 @@ impl Expander<'_> {
                 let throw = Kind::Throw(self.expression(continuation), self.expression(value));
                 self.make(throw, form)
             }
+            (ForeignProcedure, _) => self.foreign_procedure(&operands, form)?,
             (Features, []) => self.feature_list(form),
             (Unspecified, []) => self.unspecified(form),
             (Eof, []) => self.constant(Constant::Eof, form),

@@ -60,6 +60,7 @@ keywords! {
     Underscore "_" "",
     Unquote "unquote" "expression",
     UnquoteSplicing "unquote-splicing" "expression",
+    ForeignProcedure "foreign-procedure" "\"name\" (parameter-type ...) result-type",
     DefineOpenCoded "define-open-coded" "variable (case-lambda ...) fold-left|list|vector|values|apply",
     DefineUnavailable "define-unavailable" "name ...",
     Apply "%apply" "procedure operand ... list",

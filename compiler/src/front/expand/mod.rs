@@ -15,6 +15,7 @@ mod expression;
 mod faults;
 mod features;
 mod files;
+mod foreign;
 mod import;
 mod keyword;
 mod library;

@@ -51,6 +51,7 @@ impl Lowerer<'_> {
     ) {
         let primitive = match operation {
             Operation::Table(row) => self.declared(&row.primitive),
+            Operation::CallC(id) => self.declared(&self.tree.c_functions[id].primitive()),
             Operation::Prepend | Operation::Values if args.len() == 1 => {
                 return self.deliver(args[0], sink, at);
             }

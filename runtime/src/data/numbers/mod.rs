@@ -8,7 +8,7 @@ mod complex;
 mod convert;
 mod division;
 mod extremes;
-mod integer;
+pub(crate) mod integer;
 mod limbs;
 pub(crate) mod numeral;
 mod powers;
