@@ -122,8 +122,9 @@ fn flonums() -> Vec<Definition> {
     let row = |binding, how, fold| inline(binding, &[FLONUM], FLONUM, how).folds(fold);
     // Never folded: the target's C library may round otherwise than the compiler's.
     let math = |binding, count, symbol| {
-        opaque(binding, &[FLONUM; 2][..count], FLONUM, Implementation::Math(symbol))
+        opaque(binding, &[FLONUM; 3][..count], FLONUM, Implementation::Math(symbol))
     };
+    let bessel = |binding, symbol| runtime(binding, &[FIXNUM, FLONUM], FLONUM, symbol).partial();
     vec![
         row("%fl-sqrt", Inline::Sqrt, fold_flonum!(f64::sqrt)),
         row("%fl-abs", Inline::Abs, fold_flonum!(f64::abs)),
@@ -145,6 +146,28 @@ fn flonums() -> Vec<Definition> {
         math("%fl-atan2", 2, "atan2"),
         math("%fl-pow", 2, "pow"),
         math("%fl-copy-sign", 2, "copysign"),
+        math("%fl-exp2", 1, "exp2"),
+        math("%fl-expm1", 1, "expm1"),
+        math("%fl-log1p", 1, "log1p"),
+        math("%fl-logb", 1, "logb"),
+        math("%fl-cbrt", 1, "cbrt"),
+        math("%fl-hypot", 2, "hypot"),
+        math("%fl-sinh", 1, "sinh"),
+        math("%fl-cosh", 1, "cosh"),
+        math("%fl-tanh", 1, "tanh"),
+        math("%fl-asinh", 1, "asinh"),
+        math("%fl-acosh", 1, "acosh"),
+        math("%fl-atanh", 1, "atanh"),
+        math("%fl-tgamma", 1, "tgamma"),
+        math("%fl-lgamma", 1, "lgamma"),
+        math("%fl-erf", 1, "erf"),
+        math("%fl-erfc", 1, "erfc"),
+        math("%fl-fmod", 2, "fmod"),
+        math("%fl-remainder", 2, "remainder"),
+        math("%fl-nextafter", 2, "nextafter"),
+        math("%fl-fma", 3, "fma"),
+        bessel("flfirst-bessel", "schc_first_bessel"),
+        bessel("flsecond-bessel", "schc_second_bessel"),
     ]
 }
 

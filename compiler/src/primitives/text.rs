@@ -53,6 +53,8 @@ fn chars() -> Vec<Definition> {
         class("%unicode-upper-case?", "schc_is_upper_case"),
         class("%unicode-lower-case?", "schc_is_lower_case"),
         runtime("%unicode-digit-value", &[CHAR], FIXNUM | Kinds::FALSE, "schc_digit_value"),
+        // A letter that stands for the character's general category: see the runtime's function.
+        mapping("%unicode-category", "schc_char_category"),
     ];
     rows.extend(char_codes! {
         "char=?" "char<?" "char>?" "char<=?" "char>=?"

@@ -2,6 +2,7 @@
 //! compiled code comes here only for what it does not do inline.
 
 mod arithmetic;
+mod bessel;
 mod bits;
 mod compare;
 mod complex;

@@ -1,7 +1,7 @@
 //! Unicode classes and case.
 
 use schc_lexical::case::{downcase, foldcase, upcase};
-use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
+use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
 
 use super::sequence::Element;
 use crate::values::Value;
@@ -14,7 +14,29 @@ fn digit_value(character: char) -> Option<usize> {
     Some(run.checked_sub(1)? % 10)
 }
 
+/// The general category, as finely as the standard sets of SRFI 14 tell categories apart.
+fn category(character: char) -> char {
+    match (character.general_category(), character.general_category_group()) {
+        (GeneralCategory::UppercaseLetter, _) => 'u',
+        (GeneralCategory::LowercaseLetter, _) => 'l',
+        (GeneralCategory::TitlecaseLetter, _) => 't',
+        (GeneralCategory::DecimalNumber, _) => 'd',
+        (GeneralCategory::SpaceSeparator, _) => 's',
+        (_, GeneralCategoryGroup::Letter) => 'L',
+        (_, GeneralCategoryGroup::Mark) => 'M',
+        (_, GeneralCategoryGroup::Number) => 'N',
+        (_, GeneralCategoryGroup::Punctuation) => 'P',
+        (_, GeneralCategoryGroup::Symbol) => 'S',
+        (_, GeneralCategoryGroup::Separator) => 'Z',
+        (_, GeneralCategoryGroup::Other) => 'C',
+    }
+}
+
 primitive! {
+    fn schc_char_category(character) {
+        Ok(Value::char(category(char::of(character)?)))
+    }
+
     fn schc_char_upcase(character) {
         Ok(Value::char(upcase(char::of(character)?)))
     }

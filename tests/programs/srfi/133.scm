@@ -1,0 +1,46 @@
+;; flags: -I ../support
+(import (scheme base) (scheme vector) (check))
+
+(define (changed change!) (let ((items (vector 0 1 2 3 4))) (change! items) items))
+
+(check (list (vector-unfold - 3) (vector-unfold (lambda (index a b) (values a b (+ a b))) 5 0 1)
+             (vector-unfold-right (lambda (index seed) (values seed (+ seed 1))) 3 0)
+             (vector-unfold - 0))
+       (#(0 -1 -2) #(0 1 1 2 3) #(2 1 0) #()))
+(check (list (vector-reverse-copy #(1 2 3) 1) (vector-concatenate '(#(1) #() #(2)))
+             (vector-append-subvectors #(1 2 3) 1 2 #(4 5) 0 2) (vector-cumulate + 10 #(1 2 3)))
+       (#(3 2) #(1 2) #(2 4 5) #(11 13 16)))
+(check (list (vector-empty? #()) (vector= =) (vector= = #(1) #(1.0) #(1)) (vector= = #(1) #(1 2))
+             (vector= eqv? #(1) #(1) #(2)))
+       (#t #t #t #f #f))
+
+(check (list (vector-fold list 0 #(1 2)) (vector-fold list 0 #(1 2) #(a))
+             (vector-fold-right list 0 #(1 2) #(a b) #(x y z)))
+       (((0 1) 2) (0 1 a) ((0 2 b y) 1 a x)))
+(check (map (lambda (search) (search odd? #(2 3 4 5 6)))
+            (list vector-count vector-index vector-index-right vector-skip vector-skip-right))
+       (2 1 3 0 4))
+(check (list (vector-index < #(2 1) #(1 2)) (vector-any memv #(1 2) #((3) (2)))
+             (vector-any odd? #())
+             (vector-every + #(1 2) #(3 4) #(5 6)) (vector-every odd? #(1 2))
+             (vector-every odd? #()))
+       (1 (2) #f 12 #f #t))
+(check (map (lambda (key) (vector-binary-search #(1 3 5 7) key -)) '(1 7 4 9)) (0 3 #f #f))
+(check-values (vector-partition even? #(1 2 3 4 5)) #(2 4 1 3 5) 2)
+
+(check (map changed
+            (list (lambda (items) (vector-swap! items 0 4))
+                  (lambda (items) (vector-reverse! items 1 4))
+                  (lambda (items) (vector-reverse-copy! items 1 items 0 3))
+                  (lambda (items) (vector-map! * items items))
+                  (lambda (items) (vector-unfold! - items 3 5))
+                  (lambda (items)
+                    (vector-unfold-right! (lambda (index seed) (values seed 'b)) items 0 2 'a))))
+       (#(4 1 2 3 0) #(0 3 2 1 4) #(0 2 1 0 4) #(0 1 4 9 16) #(0 1 2 -3 -4) #(b a 2 3 4)))
+(check (list (reverse-vector->list #(1 2 3) 1) (reverse-list->vector '(1 2))) ((3 2) #(2 1)))
+
+(check-error (vector-fold + 0 #(1) '(1)) "vector-fold: not a vector" (1))
+(check-error (vector-reverse! (vector 1) 2) "vector-reverse!: range out of bounds" 2 1)
+(check-error (vector-unfold - -1) "vector-unfold: not a valid length" -1)
+
+(report)

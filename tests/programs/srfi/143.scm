@@ -1,0 +1,35 @@
+;; flags: -I ../support
+(import (scheme base) (scheme fixnum) (check))
+
+(check (map fixnum? (list fx-greatest (+ fx-greatest 1) fx-least (- fx-least 1) 1.0))
+       (#t #f #t #f #f))
+(check (= fx-greatest (- (expt 2 (- fx-width 1)) 1)) #t)
+(check (list (fx=? 1 1 1) (fx<? 1 2 3 3) (fx>? 2 1) (fx<=? 1) (fx>=? 2 2 1)) (#t #f #t #t #t))
+(check (map (lambda (test) (test -3)) (list fxzero? fxpositive? fxnegative? fxodd? fxeven?))
+       (#f #f #t #t #f))
+(check (list (fx+ 1 2) (fx- 1 2) (fx* 3 4) (fxneg 5) (fxabs -5) (fxsquare 4) (fxmax 1 3 2)
+             (apply fxmin '(3 1 2)))
+       (3 -1 12 -5 5 16 3 1))
+(check (list (fxquotient -7 2) (fxremainder -7 2)) (-3 -1))
+(check-values (fxsqrt 18) 4 2)
+
+(check-values (fx+/carry 1 2 3) 6 0)
+(check-values (fx+/carry fx-greatest 1 0) -1152921504606846976 1)
+(check-values (fx-/carry fx-least 0 1) 1152921504606846975 -1)
+(check-values (fx*/carry fx-least 6 5) 5 -3)
+
+(check (list (fxnot 5) (fxand) (fxand 12 10) (fxior 1 2 4) (fxxor 12 10) (fxif 12 10 5))
+       (-6 -1 8 7 6 9))
+(check (list (fxarithmetic-shift -8 -1) (fxarithmetic-shift-left 1 4)
+             (fxarithmetic-shift-right 9 60))
+       (-4 16 0))
+(check (list (fxbit-count 7) (fxlength 8) (fxbit-set? 1 2) (fxcopy-bit 0 2 #t) (fxfirst-set-bit 8))
+       (3 4 #t 3 3))
+(check (list (fxbit-field 13 1 3) (fxbit-field-rotate 1 1 0 3) (fxbit-field-reverse 1 0 4)) (2 2 8))
+
+(check-error (fx+ 1 2.0) "fx+: not a fixnum" 2.0)
+(check-error (fx<? 2 1 3 'a) "fx<?: not a fixnum" a)
+(check-error (fx+ fx-greatest 1) "fx+: the result is not a fixnum" 1152921504606846976)
+(check-error (fxarithmetic-shift-left 1 -1) "fxarithmetic-shift-left: not a valid count" -1)
+
+(report)
