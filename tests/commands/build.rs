@@ -30,6 +30,8 @@ pub fn trials() -> Vec<Trial> {
         emit_prints_each_form,
         emit_needs_no_cross_tools,
         library_folders_and_features_are_searched_in_order,
+        unbound_names_can_be_allowed,
+        a_loaded_file_is_a_source,
         timings_list_the_passes,
         passes_can_be_skipped_printed_and_tuned,
         an_exact_analysis_refuses_past_its_budget,
@@ -205,6 +207,26 @@ fn library_folders_and_features_are_searched_in_order(folder: &Folder) {
     folder.write("app/my/lib.sld", &library("beside"));
     assert_eq!(folder.succeeds("run app/p.scm -A other -D loud"), "(beside 1)");
     assert_eq!(folder.succeeds("run app/p.scm -I other"), "(other 0)");
+}
+
+fn unbound_names_can_be_allowed(folder: &Folder) {
+    folder.write("main.scm", "(define (never) (missing 1))\n(display 'done)");
+    assert_contains(&folder.fails("build main.scm", 1), "--allow-unbound");
+    for line in ["build main.scm --allow-unbound", "analyze main.scm --allow-unbound"] {
+        let outcome = run(&mut folder.command(line), b"");
+        assert_contains(&outcome.stderr, "main.scm:1:18: warning: `missing` is not defined");
+        success(outcome);
+    }
+    assert_eq!(folder.output_of("main"), "done");
+}
+
+fn a_loaded_file_is_a_source(folder: &Folder) {
+    folder.write("src/main.scm", "(load \"near\") (load \"far.scm\")");
+    folder.write("src/near.scm", "(display 'beside)");
+    folder.write("near.scm", "(display 'hidden)");
+    folder.write("far.scm", "(display 'current)");
+    assert_eq!(folder.succeeds("run src/main.scm"), "besidecurrent");
+    assert_contains(&folder.fails("build src/main.scm -o far.scm", 2), "a source file");
 }
 
 fn timings_list_the_passes(folder: &Folder) {

@@ -47,10 +47,10 @@
         ((_ variable converter)
          (case-lambda
            (() variable)
-           ((request)
-            (if (eq? request cell-request)
+           ((operand)
+            (if (eq? operand cell-request)
                 (make-cell (lambda (new) (let ((old variable)) (set! variable new) old)) converter)
-                (%fail "a parameter takes no arguments" request)))))))
+                (set! variable (if converter (converter operand) operand))))))))
 
     (define make-parameter
       (case-lambda

@@ -1,9 +1,10 @@
-;;; What a program with no `import` sees: every standard library, and `print`.
+;;; What a program with no `import` sees: every library of R7RS-small, and `print`. For a name
+;;; that is not here, the expander turns to (schc traditional).
 (define-library (schc default)
   (import (scheme base) (scheme case-lambda) (scheme char) (scheme complex) (scheme cxr)
           (scheme eval) (scheme file) (scheme inexact) (scheme lazy) (scheme load)
           (scheme process-context) (scheme r5rs) (scheme read) (scheme repl) (scheme time)
-          (scheme write))
+          (scheme write) (only (schc core) require-extension))
   (export * + - ... / < <= = => > >= _ abs and append apply assoc assq assv begin binary-port?
           boolean=? boolean? bytevector bytevector-append bytevector-copy bytevector-copy!
           bytevector-length bytevector-u8-ref bytevector-u8-set! bytevector? caar cadr
@@ -46,7 +47,7 @@
           command-line emergency-exit exit get-environment-variable get-environment-variables read
           current-jiffy current-second jiffies-per-second display write write-shared write-simple
           environment eval load interaction-environment exact->inexact inexact->exact
-          null-environment scheme-report-environment print)
+          null-environment scheme-report-environment print require-extension)
   (begin
     (define print
       (case-lambda

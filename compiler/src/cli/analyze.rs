@@ -21,6 +21,7 @@ pub fn analyze(arguments: &Analyze) -> Result<(), Failure> {
     let load = || {
         let options = arguments.libraries.options(&Triple::host());
         Source::load(&arguments.file, &options, &mut Timings::start())
+            .inspect(|source| terminal::tell(&source.unbound_names))
     };
     let report = |render: fn(&FlowReport) -> String| {
         let (source, engine) = (load()?, arguments.exact.engine(arguments.analysis));

@@ -231,6 +231,9 @@ pub struct Libraries {
     /// Add a feature for cond-expand
     #[arg(short = 'D', value_name = "FEATURE")]
     features: Vec<String>,
+    /// Only warn of a name that is not defined, and raise an error if it is reached
+    #[arg(long)]
+    allow_unbound: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -346,5 +349,6 @@ impl Libraries {
                 "little-endian",
             ])
             .features(&self.features)
+            .allow_unbound(self.allow_unbound)
     }
 }

@@ -88,6 +88,7 @@ fn compile(arguments: &Build, output: Option<PathBuf>) -> Result<(), Failure> {
     let settings = settings(arguments)?;
     let options = arguments.libraries.options(&settings.target);
     let source = Source::load(&arguments.file, &options, &mut timings)?;
+    terminal::tell(&source.unbound_names);
     let sources = user_files(&source.program).chain([arguments.file.as_path()]);
     let sources = sources.chain(arguments.foreign.files.iter().map(PathBuf::as_path));
     let destination = output.map(|path| Destination::new(path, sources)).transpose()?;

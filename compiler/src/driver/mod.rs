@@ -26,6 +26,8 @@ use crate::{back, front, terminal};
 pub struct Source {
     pub program: Program,
     pub texts: Sources,
+    /// The rendered warnings about unbound names, empty if there are none.
+    pub unbound_names: String,
 }
 
 /// Everything that decides what becomes of a [`Source`].
@@ -75,11 +77,11 @@ impl Source {
         timings: &mut Timings,
     ) -> Result<Source, Failure> {
         let mut texts = Sources::default();
-        let program = front::compile_source(path, options, &mut texts)
+        let (program, warnings) = front::compile_with_warnings(path, options, &mut texts)
             .map_err(|diagnostics| Failure::Source(render(&texts, &diagnostics)))?;
         timings.lap("read and expand");
         verify(program.view(), "the front end", timings)?;
-        Ok(Source { program, texts })
+        Ok(Source { program, unbound_names: render(&texts, &warnings), texts })
     }
 
     /// Rendered warnings about the operations that `report` proves to fail.

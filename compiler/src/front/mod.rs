@@ -17,12 +17,13 @@ use analysis::Program;
 
 pub use crate::diagnostic::{Diagnostic, Sources};
 
-/// Where libraries are looked for, and what `cond-expand` sees.
+/// Where libraries are looked for, what `cond-expand` sees, and whether names may be unbound.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     searched_first: Vec<PathBuf>,
     searched_last: Vec<PathBuf>,
     features: Vec<String>,
+    allows_unbound: bool,
 }
 
 impl Options {
@@ -47,6 +48,12 @@ impl Options {
         self.features.extend(features.into_iter().map(Into::into));
         self
     }
+
+    /// Makes an unbound name a warning, and an error when it is reached (`--allow-unbound`).
+    pub fn allow_unbound(mut self, is_allowed: bool) -> Options {
+        self.allows_unbound = is_allowed;
+        self
+    }
 }
 
 /// The program in the file at `path`, with all that it reaches of its libraries, or its faults in
@@ -56,8 +63,17 @@ pub fn compile_source(
     options: &Options,
     sources: &mut Sources,
 ) -> Result<Program, Vec<Diagnostic>> {
+    compile_with_warnings(path, options, sources).map(|(program, _)| program)
+}
+
+/// As [`compile_source`], and also gives the warnings.
+pub(crate) fn compile_with_warnings(
+    path: &Path,
+    options: &Options,
+    sources: &mut Sources,
+) -> Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
     limits::with_stack(|| {
         let expanded = expand::expand_program(path, options, sources)?;
-        Ok(lower::lower(&expanded, sources))
+        Ok((lower::lower(&expanded, sources), expanded.warnings))
     })
 }

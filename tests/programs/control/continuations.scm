@@ -107,7 +107,8 @@
        (8 2 8 2))
 
 (check-error (parameterize ((5 1)) 0) "parameterize: not a parameter" 5)
-(check-error (width 1) "a parameter takes no arguments" 1)
+(check (begin (parameterize ((doubled 1)) (doubled 4) (width (doubled))) (list (width) (doubled)))
+       (8 2))
 (check-error (make-parameter 1 2) "make-parameter: not a procedure" 2)
 
 (report)

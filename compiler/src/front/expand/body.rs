@@ -153,6 +153,9 @@ impl Expander<'_> {
             self.import_default(form)?;
             return Ok(vec![form]);
         }
+        if is_program && let Some(file) = head.and_then(|head| self.literally_loaded(head, form)) {
+            return self.load_in_place(file);
+        }
         match head {
             Some(Binding::Macro(id)) => return Ok(vec![self.transcribe(id, form)?]),
             Some(Binding::Keyword(keyword @ (Begin | CondExpand | Include | IncludeCi))) => {
@@ -161,6 +164,9 @@ impl Expander<'_> {
             Some(Binding::Keyword(Import)) if is_program => {
                 self.top_level.has_imports = true;
                 self.import(form)?;
+            }
+            Some(Binding::Keyword(RequireExtension)) if is_program => {
+                self.require_extension(form)?
             }
             Some(Binding::Keyword(DefineLibrary)) if is_program => self.define_library(form)?,
             Some(Binding::Keyword(Define)) => entries.push(self.define(form)?),
@@ -215,6 +221,12 @@ impl Expander<'_> {
                 }));
             }
             hidden = Some(earlier);
+        } else if earlier.is_none()
+            && self.context.module == PROGRAM
+            && self.context.is_top_level()
+            && let Some(Binding::Variable(traditional)) = self.traditional_binding(name, identifier)
+        {
+            hidden = Some(traditional);
         }
         let variable = self.bind_variable(identifier)?;
         self.tree.variables[variable].shadows = hidden;

@@ -42,8 +42,10 @@ impl Expander<'_> {
             let head = match self.forms.datum(form) {
                 Datum::Pair(head, _) => head,
                 Datum::Identifier(name) => {
-                    let (variable, _) = self.variable_named(name, form)?;
-                    return Ok(self.reference(variable, form));
+                    return match self.variable_named(name, form)? {
+                        Some((variable, _)) => Ok(self.reference(variable, form)),
+                        None => self.unbound_failure(form),
+                    };
                 }
                 Datum::Literal(_) | Datum::Vector(_) => {
                     return Ok(self.make(Kind::Quote(form), form));
@@ -54,12 +56,14 @@ impl Expander<'_> {
                 }
                 Datum::Cycle(_) => return Err(self.fault(form, "only quoted data may be circular")),
             };
-            match (self.binding_of(head), self.forms.identifier(head)) {
+            let name = self.forms.identifier(head);
+            let meaning = name.and_then(|name| self.meaning_in_expression(name, head));
+            match (meaning.map(|meaning| meaning.binding), name) {
                 (Some(Binding::Macro(id)), _) => form = self.transcribe(id, form)?,
                 (Some(Binding::Keyword(keyword)), _) => return self.special_form(keyword, form),
                 (Some(Binding::Broken), _) => return Err(Reported),
                 // It may be meant as a keyword, and then its operands are no expressions.
-                (None, Some(name)) => return Err(self.unbound(name, head)),
+                (None | Some(Binding::Unbound), Some(_)) => return Ok(self.expression(head)),
                 _ => return self.application(form),
             }
         }
@@ -85,16 +89,17 @@ impl Expander<'_> {
     }
 
     /// The variable that an identifier stands for, and whether the code here may assign it.
-    fn variable_named(&mut self, name: Name, at: Syntax) -> Result<(Variable, bool)> {
-        let Some(Meaning { binding, import }) = self.meaning(name) else {
-            return Err(self.unbound(name, at));
+    /// `None` is for an unbound name, where those are allowed.
+    fn variable_named(&mut self, name: Name, at: Syntax) -> Result<Option<(Variable, bool)>> {
+        let Some(Meaning { binding, import }) = self.meaning_in_expression(name, at) else {
+            return self.unbound(name, at).map(|()| None);
         };
         let spelling = self.forms.spelling(name);
         match (binding, import) {
-            (Binding::Variable(variable), None) => Ok((variable, true)),
+            (Binding::Variable(variable), None) => Ok(Some((variable, true))),
             (Binding::Variable(variable), Some(import)) => {
                 let copy = self.own_copy(variable, import, at);
-                Ok((copy.unwrap_or(variable), copy.is_some()))
+                Ok(Some((copy.unwrap_or(variable), copy.is_some())))
             }
             (Binding::Keyword(_) | Binding::Macro(_), _) => {
                 Err(self.fault(at, format!("`{spelling}` is syntax, not a variable")))
@@ -104,6 +109,7 @@ impl Expander<'_> {
                 let note = "schc compiles whole programs, so it cannot evaluate code at run time";
                 Err(self.faults.add(self.error(at, message).with_note(note)))
             }
+            (Binding::Unbound, _) => Ok(None),
             (Binding::Broken, _) => Err(Reported),
         }
     }
@@ -111,7 +117,10 @@ impl Expander<'_> {
     fn set(&mut self, target: Syntax, value: Syntax, form: Syntax) -> Result<Expr> {
         let value = self.expression(value);
         let name = self.expect_identifier(target)?;
-        let (variable, is_assignable) = self.variable_named(name, target)?;
+        let Some((variable, is_assignable)) = self.variable_named(name, target)? else {
+            let failure = self.unbound_failure(target)?;
+            return Ok(self.sequence_of(vec![value, failure], form));
+        };
         if !is_assignable {
             let name = self.forms.spelling(name);
             let message = format!("`{name}` is imported, so it cannot be assigned");
@@ -196,7 +205,7 @@ impl Expander<'_> {
                 let help = "move it to the enclosing body, or use `let`";
                 return Err(self.fault_with_help(form, message, help));
             }
-            (Import | DefineLibrary, _) => {
+            (Import | RequireExtension | DefineLibrary, _) => {
                 return Err(self.fault(form, format!("`{name}` belongs at a program's top level")));
             }
             _ if keyword.is_auxiliary() => {

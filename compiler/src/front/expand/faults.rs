@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::keyword::Keyword;
 use super::{Expander, Result};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::front::limits::{
     MAX_ADDED_EXPRESSIONS, MAX_CAPTURES, MAX_FAULTS, MAX_NESTING, MAX_STEPS, STEPS_PER_NEW_FORM,
     with_stack,
@@ -18,6 +18,7 @@ pub struct Reported;
 #[derive(Default)]
 pub struct Faults {
     all: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
     /// The symbols that have been reported as unbound.
     pub unbound: FxHashSet<Name>,
     is_halted: bool,
@@ -39,6 +40,24 @@ impl Faults {
             self.all.push(if self.is_halted { fault.with_note(note) } else { fault });
         }
         Reported
+    }
+
+    /// Records as a warning what would otherwise be a fault.
+    pub fn warn(&mut self, mut fault: Diagnostic) {
+        fault.severity = Severity::Warning;
+        if self.warnings.len() + 1 == MAX_FAULTS {
+            fault = fault.with_note(format!("only the first {MAX_FAULTS} such names are shown"));
+        }
+        self.warnings.push(fault);
+    }
+
+    pub fn has_enough_warnings(&self) -> bool {
+        self.warnings.len() >= MAX_FAULTS
+    }
+
+    pub fn into_warnings(mut self) -> Vec<Diagnostic> {
+        self.warnings.sort_by_key(|warning| warning.position);
+        self.warnings
     }
 
     /// Gives up on the program, because what follows would be faults of the fault just recorded.

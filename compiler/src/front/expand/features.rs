@@ -13,7 +13,8 @@ const LANGUAGE_FEATURES: [&str; 7] =
 
 impl Expander<'_> {
     fn features(&self) -> IndexSet<String> {
-        let srfis = standard_libraries().into_iter().filter_map(|name| name.srfi_feature());
+        let srfis = standard_libraries().into_iter().filter_map(|name| name.srfi());
+        let srfis = srfis.map(|number| format!("srfi-{number}"));
         let own = LANGUAGE_FEATURES.into_iter().map(String::from).chain(srfis);
         own.chain(self.options.features.iter().cloned()).collect()
     }

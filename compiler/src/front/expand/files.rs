@@ -1,4 +1,4 @@
-//! Finding and reading source files: the program, libraries and what they include.
+//! Finding and reading source files: the program, libraries, and what they include or load.
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use schc_lexical::Case;
 
 use super::keyword::Keyword;
+use super::scope::Binding;
 use super::{Expander, Result};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::File;
@@ -64,6 +65,13 @@ impl Location {
     }
 }
 
+/// What asks for a file's forms to stand in its place.
+#[derive(Clone, Copy)]
+enum Splice {
+    Include,
+    Load,
+}
+
 struct Opened {
     location: Location,
     identity: Location,
@@ -85,6 +93,21 @@ impl Files {
     /// Where to look for a file, in order.
     pub fn candidates(&self, relative: &Path) -> Vec<PathBuf> {
         self.search_path.iter().map(|directory| directory.join(relative)).collect()
+    }
+
+    /// The files that lead from `location` back to it, if `includer` brings it in.
+    fn cycle_through(&self, location: &Location, includer: FileId) -> Option<String> {
+        let identity = location.identity();
+        let mut cycle = vec![location.path().display().to_string()];
+        let outer = |it: &&Opened| self.opened.get(&it.included_by?);
+        for opened in std::iter::successors(self.opened.get(&includer), outer) {
+            cycle.push(opened.location.path().display().to_string());
+            if opened.identity == identity {
+                cycle.reverse();
+                return Some(cycle.join(" -> "));
+            }
+        }
+        None
     }
 }
 
@@ -156,36 +179,78 @@ impl Expander<'_> {
             let Some(Constant::String(relative)) = self.forms.literal(name) else {
                 return Err(self.malformed(keyword, name));
             };
-            let includer = self.forms.position(name).file;
-            let location = self.find_included(&PathBuf::from(&**relative), includer, name)?;
-            let (file, included) = self.read_file(location, case, Some(name))?;
-            self.files.opened.entry(file).and_modify(|it| it.included_by = Some(includer));
-            self.spend(STEPS_PER_FILE + 4 * self.sources.text(file).len(), name)?;
-            forms.extend(included);
+            let candidates = self.candidates_to_include(Path::new(&**relative), name);
+            let relative = relative.to_string();
+            forms.extend(self.splice(Splice::Include, &relative, &candidates, case, name)?);
         }
         Ok(forms)
     }
 
-    /// Looks beside the including file, and then where libraries are looked for.
-    fn find_included(&mut self, relative: &Path, includer: FileId, at: Syntax) -> Result<Location> {
-        let opened = &self.files.opened;
-        let beside = opened[&includer].location.path().with_file_name("").join(relative);
-        let candidates = [vec![beside], self.files.candidates(relative)].concat();
-        let found = match opened[&includer].location {
+    /// Beside the including file, and then where libraries are looked for.
+    fn candidates_to_include(&self, relative: &Path, at: Syntax) -> Vec<PathBuf> {
+        [vec![self.folder_of(at).join(relative)], self.files.candidates(relative)].concat()
+    }
+
+    /// The operand, if `form` with its operator `head` applies the standard `load` to a string.
+    pub(super) fn literally_loaded(&mut self, head: Binding, form: Syntax) -> Option<Syntax> {
+        let [_, name] = self.forms.elements(form)?[..] else { return None };
+        let Constant::String(_) = self.forms.literal(name)? else { return None };
+        let load = self.forms.symbol("load");
+        let mut embedded = self.modules.iter().filter(|module| module.is_embedded);
+        embedded.any(|module| module.exports.get(&load) == Some(&head)).then_some(name)
+    }
+
+    /// The forms of the file that the string `name` stands for, which is looked for beside the
+    /// loading file and then in the current folder.
+    pub(super) fn load_in_place(&mut self, name: Syntax) -> Result<Vec<Syntax>> {
+        let Some(Constant::String(relative)) = self.forms.literal(name) else {
+            unreachable!("only a literal name is loaded in place")
+        };
+        let relative = relative.to_string();
+        // The completed name comes first, since the bare one may be an executable that schc made.
+        let completed = (!relative.ends_with(".scm")).then(|| format!("{relative}.scm"));
+        let mut candidates = Vec::new();
+        for folder in [self.folder_of(name), PathBuf::new()] {
+            candidates.extend(completed.iter().chain([&relative]).map(|it| folder.join(it)));
+        }
+        self.splice(Splice::Load, &relative, &candidates, Case::Sensitive, name)
+    }
+
+    /// The folder of the file that holds `form`.
+    fn folder_of(&self, form: Syntax) -> PathBuf {
+        self.files.opened[&self.forms.position(form).file].location.path().with_file_name("")
+    }
+
+    /// The forms of the first of `candidates` for the file `name`, which the string `at` asks for.
+    fn splice(
+        &mut self,
+        how: Splice,
+        name: &str,
+        candidates: &[PathBuf],
+        case: Case,
+        at: Syntax,
+    ) -> Result<Vec<Syntax>> {
+        let includer = self.forms.position(at).file;
+        let found = match self.files.opened[&includer].location {
             Location::Embedded(_) => Location::embedded(&candidates[0]),
-            Location::Disk(_) => first_on_disk(&candidates),
+            Location::Disk(_) => first_on_disk(candidates),
         };
-        let mut includers =
-            std::iter::successors(Some(&opened[&includer]), |it| opened.get(&it.included_by?));
-        let name = relative.display();
-        let error = match found.as_ref().map(Location::identity).zip(found) {
-            Some((identity, found)) if includers.all(|it| it.identity != identity) => {
-                return Ok(found);
-            }
-            Some(_) => self.error(at, format!("{name} includes itself")),
-            None => with_candidates(self.error(at, format!("cannot find {name}")), &candidates),
+        let Some(location) = found else {
+            self.faults
+                .add(with_candidates(self.error(at, format!("cannot find {name}")), candidates));
+            return Err(self.faults.halt());
         };
-        self.faults.add(error);
-        Err(self.faults.halt())
+        if let Some(cycle) = self.files.cycle_through(&location, includer) {
+            let error = match how {
+                Splice::Include => self.error(at, format!("{name} includes itself")),
+                Splice::Load => self.error(at, format!("{name} loads itself")).with_note(cycle),
+            };
+            self.faults.add(error);
+            return Err(self.faults.halt());
+        }
+        let (file, forms) = self.read_file(location, case, Some(at))?;
+        self.files.opened.entry(file).and_modify(|it| it.included_by = Some(includer));
+        self.spend(STEPS_PER_FILE + 4 * self.sources.text(file).len(), at)?;
+        Ok(forms)
     }
 }

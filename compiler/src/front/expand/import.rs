@@ -1,5 +1,7 @@
 //! Import sets.
 
+use analysis::ir::Constant;
+
 use super::keyword::Keyword;
 use super::library::LibraryName;
 use super::module::{Import, ModuleId, Names, PROGRAM};
@@ -24,9 +26,40 @@ impl Expander<'_> {
         results.into_iter().collect::<Result<()>>().map_err(|_| self.faults.halt())
     }
 
+    /// `(require-extension (srfi 1 13))` as in SRFI 55, or `(require-extension srfi-1 srfi-13)`.
+    pub(super) fn require_extension(&mut self, form: Syntax) -> Result<()> {
+        for clause in self.operands(Keyword::RequireExtension, form)? {
+            let Some(numbers) = self.required_srfis(clause) else {
+                return Err(self.malformed(Keyword::RequireExtension, clause));
+            };
+            for number in numbers {
+                let name = LibraryName::of(&["srfi", &number.to_string()]);
+                let library = self.library(&name, clause).map_err(|_| self.faults.halt())?;
+                let names = self.modules[library].exports.clone();
+                self.spend(names.len(), clause)?;
+                self.add_imports(ImportSet { library, names }, clause)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn required_srfis(&self, clause: Syntax) -> Option<Vec<u32>> {
+        if let Some(word) = self.forms.word(clause) {
+            return Some(vec![word.strip_prefix("srfi-")?.parse().ok()?]);
+        }
+        let number = |&part: &Syntax| match self.forms.literal(part)? {
+            Constant::Fixnum(number) => u32::try_from(*number).ok(),
+            _ => None,
+        };
+        let parts =
+            self.forms.elements(clause).filter(|_| self.head_word(clause) == Some("srfi"))?;
+        parts[1..].iter().map(number).collect()
+    }
+
     /// Gives the program what it sees when it imports nothing.
     pub(super) fn import_default(&mut self, at: Syntax) -> Result<()> {
         self.top_level.has_imports = true;
+        self.top_level.sees_traditional_names = true;
         let name = LibraryName::of(&["schc", "default"]);
         let library = self.embedded_library(&name, at).map_err(|_| self.faults.halt())?;
         for (name, binding) in self.modules[library].exports.clone() {
@@ -75,7 +108,13 @@ impl Expander<'_> {
                 let name = self.library_name(form)?;
                 let library = self.library(&name, form)?;
                 self.spend(self.modules[library].exports.len(), form)?;
-                return Ok(ImportSet { library, names: self.modules[library].exports.clone() });
+                let mut names = self.modules[library].exports.clone();
+                if name == LibraryName::of(&["scheme", "rlist"])
+                    && self.modules[library].name != name
+                {
+                    names = self.as_rlist_names(names);
+                }
+                return Ok(ImportSet { library, names });
             }
         };
         let mut set = self.nested(form, |this| this.import_set(inner))?;

@@ -53,6 +53,7 @@ keywords! {
     Include "include" "\"file\" ...",
     IncludeCi "include-ci" "\"file\" ...",
     Import "import" "(library name) ...",
+    RequireExtension "require-extension" "(srfi number ...) ...",
     DefineLibrary "define-library" "(library name) (export name ...) (import ...) (begin form ...)",
     Else "else" "expression ...",
     Arrow "=>" "",

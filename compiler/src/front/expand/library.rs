@@ -1,4 +1,4 @@
-//! Libraries: finding them by name, and `define-library`.
+//! Libraries: their names, loading them, and `define-library`.
 
 use std::fmt;
 use std::path::{Component, Path, PathBuf};
@@ -7,8 +7,7 @@ use analysis::ir::Constant;
 use rustc_hash::FxHashMap;
 use schc_lexical::Case;
 
-use super::faults::Reported;
-use super::files::{EMBEDDED, Location, first_on_disk, with_candidates};
+use super::files::{EMBEDDED, Location};
 use super::keyword::Keyword::{self, DefineLibrary};
 use super::module::{Module, ModuleId};
 use super::scope::{Binding, Context};
@@ -26,23 +25,24 @@ impl LibraryName {
     }
 
     /// `a/b.sld` for `(a b)`, unless a part would lead out of its directory.
-    fn path(&self) -> Option<PathBuf> {
+    pub fn path(&self) -> Option<PathBuf> {
         let is_plain = |part: &String| {
             matches!(Path::new(part).components().collect::<Vec<_>>()[..], [Component::Normal(_)])
         };
         self.0.iter().all(is_plain).then(|| format!("{}.sld", self.0.join("/")).into())
     }
 
-    fn is_built_in(&self) -> bool {
+    pub fn is_built_in(&self) -> bool {
         self.0 == ["schc", "core"] || self.0 == ["schc", "primitives"]
     }
 
-    fn embedded(&self) -> Option<Location> {
+    pub fn embedded(&self) -> Option<Location> {
         Location::embedded(&self.path()?)
     }
 
-    pub fn srfi_feature(&self) -> Option<String> {
-        (self.0[0] == "srfi").then(|| self.0.join("-"))
+    /// The number of the SRFI that the library is, or is part of.
+    pub fn srfi(&self) -> Option<u32> {
+        self.0.get(1).filter(|_| self.0[0] == "srfi")?.parse().ok()
     }
 }
 
@@ -75,6 +75,12 @@ pub struct Libraries {
     loading: Vec<ModuleId>,
 }
 
+impl Libraries {
+    pub fn of_user(&self, name: &LibraryName) -> Option<ModuleId> {
+        self.of_user.get(name).copied()
+    }
+}
+
 impl Expander<'_> {
     pub(super) fn library_name(&mut self, form: Syntax) -> Result<LibraryName> {
         let part = |&part: &Syntax| match self.forms.literal(part) {
@@ -88,54 +94,16 @@ impl Expander<'_> {
         })
     }
 
-    fn candidates_for(&self, name: &LibraryName) -> Vec<PathBuf> {
-        name.path().map(|path| self.files.candidates(&path)).unwrap_or_default()
-    }
-
-    pub(super) fn library_exists(&mut self, form: Syntax) -> Result<bool> {
-        let name = self.library_name(form)?;
-        self.charge(1000);
-        Ok(self.libraries.of_user.contains_key(&name)
-            || name.embedded().or_else(|| first_on_disk(&self.candidates_for(&name))).is_some())
-    }
-
-    /// The library that the form `at` of the current module means by `name`, loaded.
-    pub(super) fn library(&mut self, name: &LibraryName, at: Syntax) -> Result<ModuleId> {
-        let is_for_user = !self.modules[self.context.module].is_embedded;
-        if let Some(&module) = self.libraries.of_user.get(name).filter(|_| is_for_user) {
-            return self.unless_circular(module, at);
-        }
-        if !is_for_user || name.is_built_in() || name.embedded().is_some() {
-            return self.embedded_library(name, at);
-        }
-        let candidates = self.candidates_for(name);
-        match first_on_disk(&candidates) {
-            Some(location) => self.load(name, location, at),
-            None => Err(self.missing(name, &candidates, at)),
-        }
-    }
-
     pub(super) fn embedded_library(&mut self, name: &LibraryName, at: Syntax) -> Result<ModuleId> {
         match (self.libraries.embedded.get(name), name.embedded()) {
             (Some(&module), _) => self.unless_circular(module, at),
             (None, Some(location)) => self.load(name, location, at),
             (None, None) if name.is_built_in() => Ok(self.built_in(name, at)),
-            (None, None) => Err(self.missing(name, &[], at)),
+            (None, None) => Err(self.missing(name, at)),
         }
     }
 
-    fn missing(&mut self, name: &LibraryName, candidates: &[PathBuf], at: Syntax) -> Reported {
-        let error = self.error(at, format!("cannot find the library {name}"));
-        let standard = standard_libraries().into_iter().map(|it| it.to_string());
-        let close = standard.filter(|_| name.srfi_feature().is_none());
-        let close = close.filter(|it| strsim::osa_distance(it, &name.to_string()) <= 2).min();
-        self.faults.add(with_candidates(error, candidates).with_help(match close {
-            Some(close) => format!("did you mean {close}?"),
-            None => "add its directory with -I".into(),
-        }))
-    }
-
-    fn unless_circular(&mut self, module: ModuleId, at: Syntax) -> Result<ModuleId> {
+    pub(super) fn unless_circular(&mut self, module: ModuleId, at: Syntax) -> Result<ModuleId> {
         let loading = &self.libraries.loading;
         let Some(start) = loading.iter().position(|&it| it == module) else { return Ok(module) };
         let cycle = loading[start..].iter().chain([&module]);
@@ -143,7 +111,12 @@ impl Expander<'_> {
         Err(self.fault(at, format!("libraries import each other: {}", cycle.join(" -> "))))
     }
 
-    fn load(&mut self, name: &LibraryName, location: Location, at: Syntax) -> Result<ModuleId> {
+    pub(super) fn load(
+        &mut self,
+        name: &LibraryName,
+        location: Location,
+        at: Syntax,
+    ) -> Result<ModuleId> {
         let is_embedded = matches!(location, Location::Embedded(_));
         let (file, mut forms) = self.read_file(location, Case::Sensitive, Some(at))?;
         let mut others = Vec::new();
@@ -247,8 +220,10 @@ impl Expander<'_> {
         let (name, exported) = (self.expect_identifier(inner)?, self.expect_identifier(outer)?);
         let binding = self.binding_of(inner).unwrap_or_else(|| {
             let message = format!("`{}` is exported but not defined", self.forms.spelling(name));
-            self.report_unbound(name, inner, message);
-            Binding::Broken
+            match self.report_unbound(name, inner, message) {
+                Ok(()) => Binding::Unbound,
+                Err(_) => Binding::Broken,
+            }
         });
         let exports = &mut self.modules[self.context.module].exports;
         if exports.insert(self.forms.symbol_of(exported), binding).is_some_and(|it| it != binding) {

@@ -11,6 +11,7 @@ mod binding;
 mod body;
 mod captures;
 mod conditional;
+mod exports;
 mod expression;
 mod faults;
 mod features;
@@ -18,13 +19,16 @@ mod files;
 mod foreign;
 mod import;
 mod keyword;
+mod large;
 mod library;
 mod module;
 mod quasiquote;
 mod record;
 mod rules;
 mod scope;
-mod suggest;
+mod search;
+mod traditional;
+mod unbound;
 
 use std::path::Path;
 
@@ -34,6 +38,7 @@ use rustc_hash::FxHashMap;
 
 use self::body::Bodies;
 use self::captures::Captures;
+use self::exports::ExportLists;
 use self::faults::{Faults, Reported};
 use self::files::Files;
 use self::library::Libraries;
@@ -55,6 +60,7 @@ pub struct Expanded {
     pub forms: Forms,
     /// The start of the program's own file.
     pub start: Position,
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub fn expand_program(
@@ -65,7 +71,8 @@ pub fn expand_program(
     let mut expander = Expander::new(path, options, sources);
     match expander.program(path) {
         Ok(start) if expander.faults.is_empty() => {
-            Ok(Expanded { tree: expander.tree, forms: expander.forms, start })
+            let warnings = expander.faults.into_warnings();
+            Ok(Expanded { tree: expander.tree, forms: expander.forms, start, warnings })
         }
         _ => Err(expander.faults.into_sorted()),
     }
@@ -78,6 +85,7 @@ struct Expander<'a> {
     tree: Tree,
     files: Files,
     libraries: Libraries,
+    export_lists: ExportLists,
     modules: IndexVec<ModuleId, Module>,
     macros: IndexVec<MacroId, std::rc::Rc<Macro>>,
     renamings: FxHashMap<Name, Renaming>,
@@ -99,6 +107,7 @@ impl<'a> Expander<'a> {
             tree: Tree::default(),
             files: Files::new(program, options),
             libraries: Libraries::default(),
+            export_lists: ExportLists::default(),
             modules,
             macros: IndexVec::new(),
             renamings: FxHashMap::default(),
@@ -163,6 +172,8 @@ mod tests {
             let _ = expander.embedded_library(&name, at);
         }
         let _ = expander.import_default(at);
+        let random = expander.forms.symbol("random");
+        assert!(expander.traditional_binding(random, at).is_some());
         expander.tree.top_level.iter().for_each(|&item| expander.top_level.want(item));
         expander.expand_wanted();
         assert!(expander.tree.top_level.len() > 500);

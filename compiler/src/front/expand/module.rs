@@ -61,6 +61,8 @@ pub struct TopLevel {
     pub now: Moment,
     /// Whether the program has imported anything, be it only the default.
     pub has_imports: bool,
+    /// Whether it began without an `import`.
+    pub sees_traditional_names: bool,
     deferred: FxHashMap<Item, Deferred>,
     wanted: VecDeque<(Item, Deferred)>,
     /// The program's own copies of what it sees without asking.

@@ -26,6 +26,8 @@ pub enum Binding {
     Macro(MacroId),
     /// A procedure that would need code at run time, such as `eval`.
     Unavailable(Name),
+    /// What a library exports without defining it, where unbound names are allowed.
+    Unbound,
     /// A macro whose definition has a fault. Its uses are passed over in silence.
     Broken,
 }

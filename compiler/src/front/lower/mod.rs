@@ -33,7 +33,7 @@ use super::syntax::{Forms, Name};
 use super::tree::{Clause, Expr, Function, Item, Tree, Variable};
 use crate::diagnostic::Sources;
 
-pub fn lower(Expanded { tree, forms, start }: &Expanded, sources: &Sources) -> Program {
+pub fn lower(Expanded { tree, forms, start, .. }: &Expanded, sources: &Sources) -> Program {
     let mut files = sources.files();
     let mut builder = Builder::new(&files.next().expect("the program is read first").name);
     for file in files {

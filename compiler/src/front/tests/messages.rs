@@ -24,6 +24,7 @@ fn a_message_shows_its_place_in_the_source() {
           |       ^^^^^^
           |
           = help: did you mean `length`?
+          = help: with --allow-unbound, it is an error only when reached
     "#]]
     .assert_eq(&compile("(define (λ items)\n  (λ (lenght items)))").unwrap_err());
 }
@@ -99,16 +100,20 @@ fn unbound_names() {
         expect![[r#"
             main.scm:2:25: error: `widht` is not defined
             = help: did you mean `width`?
+            = help: with --allow-unbound, it is an error only when reached
             main.scm:2:31: error: `hieght-of-it` is not defined
+            = help: with --allow-unbound, it is an error only when reached
             main.scm:3:2: error: `display` is not defined
             = help: import it from (scheme write)
             main.scm:4:7: error: `total` is not defined
+            = help: with --allow-unbound, it is an error only when reached
             main.scm:4:14: error: `char-upcase` is not defined
             = help: import it from (scheme char)
             main.scm:5:7: error: `fold-right` is not defined
             = help: import it from (srfi 1)
             main.scm:5:19: error: `DEFINE` is not defined
             = help: did you mean `define`?
+            = help: with --allow-unbound, it is an error only when reached
         "#]],
     );
 }
@@ -196,6 +201,7 @@ fn a_fault_inside_a_macro_points_at_the_use() {
         expect![[r#"
             main.scm:5:1: error: `missing-procedure` is not defined
             = note: in the expansion of `inner`, defined at main.scm:1:16
+            = help: with --allow-unbound, it is an error only when reached
             main.scm:6:1: error: no rule of `inner` matches this use
             = note: in the expansion of `outer`, defined at main.scm:2:16
             = note: the use is (inner 1 2)
@@ -260,6 +266,127 @@ fn faults_in_import_sets() {
 }
 
 #[test]
+fn a_missing_srfi_is_named() {
+    check(
+        "(import (scheme list-queue) (srfi 115) (scheme lisst))",
+        expect![[r#"
+        main.scm:1:9: error: cannot find the library (scheme list-queue)
+        = note: it is SRFI 117, which schc does not bundle
+        = note: looked for first/srfi/117.sld
+        = note: looked for srfi/117.sld
+        = note: looked for last/srfi/117.sld
+        = note: looked for first/scheme/list-queue.sld
+        = note: looked for scheme/list-queue.sld
+        = note: looked for last/scheme/list-queue.sld
+        = help: add its directory with -I
+        main.scm:1:29: error: cannot find the library (srfi 115)
+        = note: it is SRFI 115, which schc does not bundle
+        = note: looked for first/srfi/115.sld
+        = note: looked for srfi/115.sld
+        = note: looked for last/srfi/115.sld
+        = help: add its directory with -I
+        main.scm:1:40: error: cannot find the library (scheme lisst)
+        = note: looked for first/scheme/lisst.sld
+        = note: looked for scheme/lisst.sld
+        = note: looked for last/scheme/lisst.sld
+        = help: did you mean (scheme list)?
+    "#]],
+    );
+}
+
+#[test]
+fn a_name_of_r7rs_large_means_its_srfi() {
+    let srfi = |name: &str, exports: &str| {
+        format!("(define-library (srfi {name}) (import (scheme base)) (export {exports}))")
+    };
+    let main =
+        "(import (scheme base) (scheme list) (scheme list-queue) (scheme vector u8) (scheme rlist))
+(list fold queue bytes rcons make-rlist)
+(cond-expand ((and (library (scheme sort)) (not (library (scheme set)))) 1) (else unreached))";
+    let compiled = compile_files(&[
+        ("main.scm", main),
+        ("first/srfi/117.sld", &srfi("117", "(rename list queue)")),
+        ("srfi/160/u8.sld", &srfi("160 u8", "(rename bytevector bytes)")),
+        ("last/srfi/101.sld", &srfi("101", "cons make-list")),
+    ]);
+    compiled.unwrap();
+}
+
+#[test]
+fn a_program_may_bring_its_own_copy_of_most_srfis() {
+    let own = |name: &str, export: &str| {
+        format!("(define-library ({name}) (import (scheme base)) (export (rename car {export})))")
+    };
+    check_files(
+        &[
+            ("main.scm", "(import (scheme box) (scheme sort) (srfi 1))\nown-box own-sort own-list"),
+            ("last/srfi/111.sld", &own("srfi 111", "own-box")),
+            ("scheme/sort.sld", &own("scheme sort", "own-sort")),
+            ("first/srfi/1.sld", &own("srfi 1", "own-list")),
+        ],
+        expect![[r#"
+            main.scm:2:18: error: `own-list` is not defined
+            = help: with --allow-unbound, it is an error only when reached
+        "#]],
+    );
+}
+
+#[test]
+fn faults_of_load() {
+    check_files(
+        &[("main.scm", "(load \"sub/a\")"), ("sub/a.scm", "\n(lenght 1)")],
+        expect![[r#"
+        sub/a.scm:2:2: error: `lenght` is not defined
+        = help: did you mean `length`?
+        = help: with --allow-unbound, it is an error only when reached
+    "#]],
+    );
+    check_files(
+        &[("src/main.scm", "(load \"absent.scm\")")],
+        expect![[r#"
+        src/main.scm:1:7: error: cannot find absent.scm
+        = note: looked for src/absent.scm
+        = note: looked for absent.scm
+    "#]],
+    );
+    check_files(
+        &[
+            ("main.scm", "(load \"a.scm\")"),
+            ("a.scm", "(load \"b.scm\")"),
+            ("b.scm", "(load \"a.scm\")"),
+        ],
+        expect![[r#"
+            b.scm:1:7: error: a.scm loads itself
+            = note: a.scm -> b.scm -> a.scm
+        "#]],
+    );
+    assert!(compile("(define (load name) name)\n(load \"absent.scm\")").is_ok());
+}
+
+#[test]
+fn only_a_program_without_imports_sees_the_traditional_names() {
+    check(
+        "(import (scheme base))\n(1+ nil)",
+        expect![[r#"
+        main.scm:2:2: error: `1+` is not defined
+        = help: with --allow-unbound, it is an error only when reached
+    "#]],
+    );
+    check(
+        "(define-library (a) (import (scheme base)) (export m)
+  (begin (define-syntax m (syntax-rules () ((_) nil)))))
+nil (import (a)) (m) (require-extension posix)",
+        expect![[r#"
+            main.scm:3:18: error: `nil` is not defined
+            = note: in the expansion of `m`, defined at main.scm:2:25
+            = help: with --allow-unbound, it is an error only when reached
+            main.scm:3:41: error: malformed `require-extension`
+            = help: write (require-extension (srfi number ...) ...)
+        "#]],
+    );
+}
+
+#[test]
 fn a_cycle_of_libraries_is_named() {
     check_files(
         &[
@@ -303,9 +430,10 @@ fn faults_in_libraries() {
     check(
         &library("c", "(export total) (begin (define totals 1))"),
         expect![[r#"
-        main.scm:1:52: error: `total` is exported but not defined
-        = help: did you mean `totals`?
-    "#]],
+            main.scm:1:52: error: `total` is exported but not defined
+            = help: did you mean `totals`?
+            = help: with --allow-unbound, it is an error only when reached
+        "#]],
     );
     check(
         &library("c", "(export (rename car x) (rename cdr x))"),

@@ -1,0 +1,1 @@
+(define-syntax twice (syntax-rules () ((_ form) (list form form))))
