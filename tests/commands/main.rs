@@ -5,6 +5,7 @@ mod build;
 mod check_flow;
 mod compare;
 mod debugger;
+mod eval;
 mod foreign;
 mod growth;
 mod irritants;
@@ -30,6 +31,7 @@ fn main() -> ExitCode {
         check_flow::trials,
         compare::trials,
         debugger::trials,
+        eval::trials,
         foreign::trials,
         growth::trials,
         irritants::trials,

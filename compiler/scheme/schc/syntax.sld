@@ -7,5 +7,5 @@
           define define-values define-record-type
           define-syntax let-syntax letrec-syntax syntax-rules syntax-error ... _
           cond-expand include include-ci
-          define-open-coded define-unavailable
+          define-open-coded
           %apply %apply-values %values %continuation %throw %features %unspecified %eof))

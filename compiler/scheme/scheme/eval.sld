@@ -1,3 +1,3 @@
 (define-library (scheme eval)
-  (import (schc unavailable))
+  (import (schc eval names))
   (export environment eval))

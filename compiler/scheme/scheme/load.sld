@@ -1,3 +1,3 @@
 (define-library (scheme load)
-  (import (schc unavailable))
+  (import (schc eval names))
   (export load))

@@ -1,6 +1,6 @@
 (define-library (scheme r5rs)
   (import (scheme base) (scheme char) (scheme complex) (scheme cxr) (scheme file) (scheme inexact)
-          (scheme lazy) (scheme read) (scheme write) (schc unavailable))
+          (scheme lazy) (scheme read) (scheme write) (schc eval names))
   (export * + - ... / < <= = => > >= _ abs acos and angle append apply asin assoc assq assv atan
           begin boolean? caar cadr cdar cddr caaar caadr cadar caddr cdaar cdadr cddar cdddr caaaar
           caaadr caadar caaddr cadaar cadadr caddar cadddr cdaaar cdaadr cdadar cdaddr cddaar

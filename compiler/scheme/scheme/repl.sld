@@ -1,3 +1,3 @@
 (define-library (scheme repl)
-  (import (schc unavailable))
+  (import (schc eval names))
   (export interaction-environment))

@@ -1,4 +1,4 @@
-;;; SRFI 64: test suites. `test-read-eval-string` is left out, as it needs `eval`.
+;;; SRFI 64: test suites.
 (define-library (srfi 64)
   (import (schc testing cases) (schc testing runner))
   (export test-begin test-end test-group test-group-with-cleanup test-assert test-eq test-eqv
@@ -17,4 +17,4 @@
           test-on-test-end-simple test-on-group-begin-simple test-on-group-end-simple
           test-on-bad-count-simple test-on-bad-end-name-simple test-on-final-simple
           test-result-alist test-result-ref test-result-set! test-result-remove test-result-clear
-          test-result-kind test-passed?))
+          test-result-kind test-passed? test-read-eval-string))

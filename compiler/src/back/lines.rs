@@ -10,7 +10,6 @@ use gimli::write::{
     Relocation, RelocationTarget, Sections,
 };
 use gimli::{Encoding, Format, LineEncoding, LittleEndian};
-use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::Error;
@@ -106,11 +105,8 @@ fn describe(program: &Program, functions: &[Placed]) -> DwarfUnit {
         None,
     );
     let directory = lines.default_directory();
-    let files: IndexVec<analysis::ir::FileId, _> = program
-        .files
-        .iter()
-        .map(|file| lines.add_file(string(&file.name), directory, None))
-        .collect();
+    // Only the files that have code, so that an import which goes unused leaves no trace.
+    let mut files = FxHashMap::default();
     let at = |offset: u64| Address::Symbol { symbol: 0, addend: offset as i64 };
     let mut dwarf = DwarfUnit::new(encoding);
     let root = dwarf.unit.root();
@@ -128,9 +124,11 @@ fn describe(program: &Program, functions: &[Placed]) -> DwarfUnit {
             // The prologue belongs to the first line.
             let offset = if previous.is_some() { offset.into() } else { 0 };
             if previous.replace((position.file, position.line)) != previous {
+                let file = *files.entry(position.file).or_insert_with(|| {
+                    lines.add_file(string(&program.files[position.file].name), directory, None)
+                });
                 let row = lines.row();
-                (row.address_offset, row.file, row.line) =
-                    (offset, files[position.file], position.line.into());
+                (row.address_offset, row.file, row.line) = (offset, file, position.line.into());
                 lines.generate_row();
             }
         }

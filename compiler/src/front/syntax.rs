@@ -83,6 +83,10 @@ impl Forms {
         self.nodes.len()
     }
 
+    pub fn all(&self) -> impl Iterator<Item = Syntax> {
+        self.nodes.indices()
+    }
+
     pub fn datum(&self, form: Syntax) -> Datum {
         self.nodes[form].0
     }

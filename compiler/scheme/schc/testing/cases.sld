@@ -1,11 +1,17 @@
 ;;; SRFI 64: test cases, groups, and the specifiers that choose among them.
 (define-library (schc testing cases)
-  (import (scheme base) (scheme case-lambda) (schc testing runner))
+  (import (scheme base) (scheme case-lambda) (scheme eval) (scheme read) (schc testing runner))
   (export test-begin test-end test-group test-group-with-cleanup
           test-assert test-eq test-eqv test-equal test-approximate test-error
           test-match-name test-match-nth test-match-any test-match-all test-skip test-expect-fail
-          test-apply test-with-runner)
+          test-apply test-with-runner test-read-eval-string)
   (begin
+    (define (test-read-eval-string text)
+      (let* ((port (open-input-string text)) (form (read port)))
+        (if (and (not (eof-object? form)) (eof-object? (read-char port)))
+            (eval form)
+            (error "test-read-eval-string: not exactly one datum" text))))
+
     (define (test-match-name name)
       (lambda (runner) (equal? name (test-runner-test-name runner))))
 

@@ -177,10 +177,10 @@ impl Expander<'_> {
                 [keyword, rules] => self.bind_macros(&[(keyword, rules)], self.context.place())?,
                 _ => return Err(self.malformed(DefineSyntax, form)),
             },
-            Some(Binding::Keyword(DefineUnavailable)) => {
-                for identifier in self.operands(DefineUnavailable, form)? {
+            Some(Binding::Keyword(DefineEvaluatorNames)) => {
+                for identifier in self.operands(DefineEvaluatorNames, form)? {
                     let name = self.expect_identifier(identifier)?;
-                    self.bind(identifier, Binding::Unavailable(name))?;
+                    self.bind(identifier, Binding::Evaluator(name))?;
                 }
             }
             _ => {

@@ -94,24 +94,22 @@ impl Expander<'_> {
         let Some(Meaning { binding, import }) = self.meaning_in_expression(name, at) else {
             return self.unbound(name, at).map(|()| None);
         };
-        let spelling = self.forms.spelling(name);
-        match (binding, import) {
-            (Binding::Variable(variable), None) => Ok(Some((variable, true))),
-            (Binding::Variable(variable), Some(import)) => {
-                let copy = self.own_copy(variable, import, at);
-                Ok(Some((copy.unwrap_or(variable), copy.is_some())))
+        let variable = match binding {
+            Binding::Variable(variable) => variable,
+            Binding::Evaluator(name) => self.evaluator_variable(name, at)?,
+            Binding::Keyword(_) | Binding::Macro(_) => {
+                let spelling = self.forms.spelling(name);
+                return Err(self.fault(at, format!("`{spelling}` is syntax, not a variable")));
             }
-            (Binding::Keyword(_) | Binding::Macro(_), _) => {
-                Err(self.fault(at, format!("`{spelling}` is syntax, not a variable")))
-            }
-            (Binding::Unavailable(name), _) => {
-                let message = format!("`{}` is not available", self.forms.spelling(name));
-                let note = "schc compiles whole programs, so it cannot evaluate code at run time";
-                Err(self.faults.add(self.error(at, message).with_note(note)))
-            }
-            (Binding::Unbound, _) => Ok(None),
-            (Binding::Broken, _) => Err(Reported),
-        }
+            Binding::Unbound => return Ok(None),
+            Binding::Broken => return Err(Reported),
+        };
+        let Some(import) = import else {
+            self.reveal_evaluator(name, variable, at)?;
+            return Ok(Some((variable, true)));
+        };
+        let copy = self.own_copy(variable, import, at);
+        Ok(Some((copy.unwrap_or(variable), copy.is_some())))
     }
 
     fn set(&mut self, target: Syntax, value: Syntax, form: Syntax) -> Result<Expr> {
@@ -193,12 +191,13 @@ impl Expander<'_> {
                 self.make(throw, form)
             }
             (ForeignProcedure, _) => self.foreign_procedure(&operands, form)?,
+            (WithNamedLibraries, &[receiver]) => self.with_named_libraries(receiver, form)?,
             (Features, []) => self.feature_list(form),
             (Unspecified, []) => self.unspecified(form),
             (Eof, []) => self.constant(Constant::Eof, form),
             (
                 Define | DefineValues | DefineRecordType | DefineSyntax | DefineOpenCoded
-                | DefineUnavailable,
+                | DefineEvaluatorNames,
                 _,
             ) => {
                 let message = "a definition cannot stand where a value is needed";

@@ -3,7 +3,7 @@
 /// Declares each keyword with its name and, for messages, its operands.
 macro_rules! keywords {
     ($($variant:ident $name:literal $operands:literal,)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Keyword { $($variant),* }
 
         impl Keyword {
@@ -63,7 +63,8 @@ keywords! {
     UnquoteSplicing "unquote-splicing" "expression",
     ForeignProcedure "foreign-procedure" "\"name\" (parameter-type ...) result-type",
     DefineOpenCoded "define-open-coded" "variable (case-lambda ...) fold-left|list|vector|values|apply",
-    DefineUnavailable "define-unavailable" "name ...",
+    DefineEvaluatorNames "define-evaluator-names" "name ...",
+    WithNamedLibraries "%with-named-libraries" "receiver",
     Apply "%apply" "procedure operand ... list",
     ApplyValues "%apply-values" "procedure values",
     Values "%values" "value ...",

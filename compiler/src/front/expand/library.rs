@@ -24,6 +24,10 @@ impl LibraryName {
         LibraryName(parts.iter().map(|&part| part.into()).collect())
     }
 
+    pub fn parts(&self) -> &[String] {
+        &self.0
+    }
+
     /// `a/b.sld` for `(a b)`, unless a part would lead out of its directory.
     pub fn path(&self) -> Option<PathBuf> {
         let is_plain = |part: &String| {

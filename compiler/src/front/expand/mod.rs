@@ -11,6 +11,7 @@ mod binding;
 mod body;
 mod captures;
 mod conditional;
+mod evaluator;
 mod exports;
 mod expression;
 mod faults;
@@ -38,6 +39,7 @@ use rustc_hash::FxHashMap;
 
 use self::body::Bodies;
 use self::captures::Captures;
+use self::evaluator::Evaluator;
 use self::exports::ExportLists;
 use self::faults::{Faults, Reported};
 use self::files::Files;
@@ -93,6 +95,7 @@ struct Expander<'a> {
     bodies: Bodies,
     captures: Captures,
     top_level: TopLevel,
+    evaluator: Evaluator,
     faults: Faults,
 }
 
@@ -115,6 +118,7 @@ impl<'a> Expander<'a> {
             bodies: Bodies::default(),
             captures: Captures::default(),
             top_level: TopLevel::default(),
+            evaluator: Evaluator::default(),
             faults: Faults::default(),
         }
     }

@@ -42,6 +42,13 @@ pub struct Module {
     pub exports: Names<Binding>,
 }
 
+impl Module {
+    /// Whether it is one of the `(scheme ...)` and `(srfi ...)` libraries that come with schc.
+    pub fn is_standard(&self) -> bool {
+        self.is_embedded && self.name.parts()[0] != "schc"
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Import {
     pub binding: Binding,

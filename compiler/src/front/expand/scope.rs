@@ -19,13 +19,13 @@ use super::{Expander, Result};
 use crate::front::syntax::{Name, Syntax};
 use crate::front::tree::Variable;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Binding {
     Variable(Variable),
     Keyword(Keyword),
     Macro(MacroId),
-    /// A procedure that would need code at run time, such as `eval`.
-    Unavailable(Name),
+    /// A variable of `(schc eval)`, which is not read until one is needed.
+    Evaluator(Name),
     /// What a library exports without defining it, where unbound names are allowed.
     Unbound,
     /// A macro whose definition has a fault. Its uses are passed over in silence.

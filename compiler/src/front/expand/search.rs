@@ -40,6 +40,11 @@ impl Expander<'_> {
         }
     }
 
+    /// The library of schc's own that the user's code means by `name`, if it means one.
+    pub(super) fn embedded_name(&self, name: &LibraryName) -> Option<LibraryName> {
+        self.find(name).filter(|(_, found)| matches!(found, Found::Embedded)).map(|(name, _)| name)
+    }
+
     /// Looks for `name`, and failing that for the SRFI that it stands for.
     fn find(&self, name: &LibraryName) -> Option<(LibraryName, Found)> {
         let under = |name: LibraryName| self.find_exactly(&name).map(|found| (name, found));

@@ -214,20 +214,6 @@ fn a_fault_inside_a_macro_points_at_the_use() {
 }
 
 #[test]
-fn eval_may_be_imported_but_not_used() {
-    assert!(compile("(import (scheme base) (scheme eval) (scheme load) (scheme repl))").is_ok());
-    check(
-        "(eval 1 2)\n(list load)",
-        expect![[r#"
-        main.scm:1:2: error: `eval` is not available
-        = note: schc compiles whole programs, so it cannot evaluate code at run time
-        main.scm:2:7: error: `load` is not available
-        = note: schc compiles whole programs, so it cannot evaluate code at run time
-    "#]],
-    );
-}
-
-#[test]
 fn an_import_cannot_be_assigned() {
     check(
         "(import (scheme base))\n(set! car cdr)",

@@ -19,7 +19,9 @@ define_index_type! { pub struct MacroId = u32; }
 pub struct Macro {
     /// The identifier that it was defined as.
     keyword: Syntax,
-    home: Place,
+    /// Its `syntax-rules` form.
+    pub source: Syntax,
+    pub home: Place,
     rules: Vec<Rule>,
 }
 
@@ -76,7 +78,7 @@ impl Expander<'_> {
         let literals = literals.map(|it| self.expect_identifier(it)).collect::<Result<_>>()?;
         let notation = Notation { ellipsis, literals };
         let rules = rules.iter().map(|&rule| self.rule(rule, &notation)).collect::<Result<_>>()?;
-        Ok(Binding::Macro(self.macros.push(Macro { keyword, home, rules }.into())))
+        Ok(Binding::Macro(self.macros.push(Macro { keyword, source: form, home, rules }.into())))
     }
 
     fn rule(&mut self, rule: Syntax, notation: &Notation) -> Result<Rule> {

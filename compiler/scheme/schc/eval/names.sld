@@ -1,7 +1,8 @@
-;;; The procedures that would open the closed world. A program may import them but not use them.
-(define-library (schc unavailable)
+;;; The names of the evaluator. (schc eval) is read only once a program refers to one of them, so
+;;; importing them changes nothing.
+(define-library (schc eval names)
   (import (schc core))
   (export eval environment load interaction-environment null-environment scheme-report-environment)
   (begin
-    (define-unavailable
+    (define-evaluator-names
       eval environment load interaction-environment null-environment scheme-report-environment)))
