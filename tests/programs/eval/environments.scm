@@ -19,7 +19,8 @@
 (check-error (eval '(set! car 1) base) "eval: this environment cannot assign the variable" car)
 (check (guard (e (#t (error-object-message e))) (environment (list 'scheme 'time)))
        "eval: not a standard library that the program names")
-(check-error (environment '(only (scheme base) sin)) "eval: the import set does not have this name" sin)
+(check-error (environment '(only (scheme base) sin))
+             "eval: the import set does not have this name" sin)
 (check-error (eval 1 'base) "eval: not an environment" base)
 (check-error (scheme-report-environment 7) "scheme-report-environment: not version 5" 7)
 
@@ -43,7 +44,8 @@
 ;; The stack has room for far fewer frames than this loop has steps.
 (check (eval '(let loop ((n 100000))
                 (cond ((= n 0) 'done)
-                      (else (case 1 ((1) (and #t (or #f (when #t (let* () (apply loop (list (- n 1))))))))))))
+                      (else (case 1
+                              ((1) (and #t (or #f (when #t (let* () (apply loop (list (- n 1))))))))))))
              base)
        done)
 
@@ -52,7 +54,9 @@
   name)
 
 (write-file "part.scm" '(DEFINE Included 'YES))
-(write-file "second.scm" '(define-syntax double (syntax-rules () ((_ x) (* 2 x)))) '(include-ci "part.scm"))
+(write-file "second.scm"
+            '(define-syntax double (syntax-rules () ((_ x) (* 2 x))))
+            '(include-ci "part.scm"))
 (load (write-file "first.scm" '(import (scheme base)) '(load "second") '(define answer (double 21))))
 (check (eval '(list answer included) (interaction-environment)) (42 yes))
 (check (guard (e (#t (file-error? e))) (load (string #\?))) #t)

@@ -3,7 +3,8 @@
 (define-library (schc eval derived)
   (import (only (schc core) quote set! begin lambda if or define define-syntax syntax-rules
                 syntax-error else => ... _ unquote unquote-splicing)
-          (only (scheme base) append apply call-with-values car cdr cons list list->vector memv vector)
+          (only (scheme base)
+                append apply call-with-values car cdr cons list list->vector memv vector)
           (only (schc eval nodes) unassigned) (schc eval records))
   (export let let* letrec letrec* let-values let*-values define-values do
           and when unless cond case quasiquote define-record-type %unspecified %apply)
@@ -191,7 +192,8 @@
     (define-syntax define-field
       (syntax-rules ()
         ((_ type fields (field accessor))
-         (define accessor (record-accessor type 'accessor (field-index 'fields (lambda fields field)))))
+         (define accessor
+           (record-accessor type 'accessor (field-index 'fields (lambda fields field)))))
         ((_ type fields (field accessor modifier))
          (begin
            (define-field type fields (field accessor))

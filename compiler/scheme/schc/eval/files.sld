@@ -10,8 +10,8 @@
       (do ((end (string-length path) (- end 1)))
           ((or (= end 0) (char=? (string-ref path (- end 1)) #\/)) (substring path 0 end))))
 
-    ;; The first of `names` that is beside the loading file, or else in the current folder. If none is,
-    ;; opening the result raises the error.
+    ;; The first of `names` that is beside the loading file, or else in the current folder. If
+    ;; none is, opening the result raises the error.
     (define (locate names)
       (define (beside name)
         (if (absolute? name) name (string-append (loading-folder) name)))

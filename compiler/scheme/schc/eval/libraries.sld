@@ -27,7 +27,8 @@
     (define (unpack! descriptions named imported values)
       (define (names->table names)
         (let ((table (make-hash-table eq?)))
-          (for-each (lambda (it) (hash-table-set! table (car it) (vector-ref meanings (cdr it)))) names)
+          (for-each (lambda (it) (hash-table-set! table (car it) (vector-ref meanings (cdr it))))
+                    names)
           table))
       (define (described kind first . more)
         (case kind

@@ -78,8 +78,8 @@
 
     ;;; Calls
 
-    ;; (by-count nodes (use part ...) otherwise) is (use part ... (a ...)), with a variable for each of
-    ;; a few nodes.
+    ;; (by-count nodes (use part ...) otherwise) is (use part ... (a ...)), with a variable for
+    ;; each of a few nodes.
     (define-syntax by-count
       (syntax-rules ()
         ((_ nodes (use part ...) otherwise)

@@ -129,14 +129,16 @@
     ;;;
     ;;; A filler takes the matches and a renamer, and gives a form.
 
-    ;; One ellipsis. Each driver pairs a use that it steps through with the repetitions that do so first.
+    ;; One ellipsis. Each driver pairs a use that it steps through with the repetitions that
+    ;; do so first.
     (define-record-type repetition
       (make-repetition drivers index)
       repetition?
       (drivers repetition-drivers set-repetition-drivers!)
       (index repetition-index set-repetition-index!))
 
-    ;; One occurrence of a variable, with the repetitions that select among its matches, outermost first.
+    ;; One occurrence of a variable, with the repetitions that select among its matches,
+    ;; outermost first.
     (define-record-type use
       (make-use variable path)
       use?
@@ -209,7 +211,8 @@
       (do ((rest path (cdr rest)) (level 0 (+ level 1)))
           ((null? rest))
         (set-repetition-drivers! (car rest)
-                                 (cons (cons use (take path level)) (repetition-drivers (car rest))))))
+                                 (cons (cons use (take path level))
+                                       (repetition-drivers (car rest))))))
 
     ;; Conses what `fill` gives for each step of the repetitions onto `forms`.
     (define (repeat fill repetitions matches rename forms)
@@ -223,7 +226,8 @@
 
     (define (repetition-count repetition matches)
       (let* ((drivers (repetition-drivers repetition))
-             (counts (map (lambda (it) (vector-length (selected (car it) (cdr it) matches))) drivers)))
+             (counts (map (lambda (it) (vector-length (selected (car it) (cdr it) matches)))
+                          drivers)))
         (unless (every (lambda (count) (= count (car counts))) counts)
           (syntax-fault "a macro pairs up unequal numbers of forms"
                         (map (lambda (it) (variable-name (use-variable (car it)))) drivers)))

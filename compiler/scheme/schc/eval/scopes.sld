@@ -144,8 +144,8 @@
     (define (lookup identifier scope)
       (resolve identifier scope (lambda (meaning identifier place) meaning)))
 
-    ;; A mutable environment gets a variable of its own for a name that is unbound or standard, so that
-    ;; code sees a later definition, and assigning it disturbs no library.
+    ;; A mutable environment gets a variable of its own for a name that is unbound or standard,
+    ;; so that code sees a later definition, and assigning it disturbs no library.
     (define (lookup-variable identifier scope)
       (resolve identifier scope
                (lambda (meaning identifier place)
@@ -217,7 +217,9 @@
             (if (owned-by? scope earlier)
                 earlier
                 (let ((value (if (global? earlier) (global-value earlier) unbound)))
-                  (bind! identifier (make-global (identifier->symbol identifier) value scope) scope))))))
+                  (bind! identifier
+                         (make-global (identifier->symbol identifier) value scope)
+                         scope))))))
 
     (define (owned-by? environment meaning)
       (and (global? meaning) (eq? (global-owner meaning) environment)))
