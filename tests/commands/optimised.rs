@@ -16,6 +16,8 @@ pub fn trials() -> Vec<Trial> {
         a_short_loop_lies_in_one_cache_line,
         known_callees_take_values_and_rest_lists_without_allocating,
         flonums_in_records_vectors_and_assigned_variables_are_unboxed,
+        chains_of_generators_become_loops,
+        a_table_calls_its_comparator_directly,
         anf_reads_back
     ]
 }
@@ -178,6 +180,33 @@ fn a_short_loop_lies_in_one_cache_line(folder: &Folder) {
         let loops: Vec<_> = listing.lines().filter_map(short_loop).collect();
         assert!(matches!(loops[..], [(start, jump)] if start / 64 == (jump + 1) / 64), "{listing}");
     }
+}
+
+fn chains_of_generators_become_loops(folder: &Folder) {
+    let source = "
+        (import (scheme base) (scheme read) (scheme write) (scheme generator))
+        (define n (read))
+        (write (generator-fold + 0 (gmap square (gfilter odd? (make-iota-generator n)))))
+        (write (generator-fold + 0.0 (gtake (gmap inexact (make-range-generator 1)) n)))";
+    assert_allocation_is_constant(folder, source);
+    assert!(!calls_through_a_closure(&optimised(folder, source, "-O")));
+}
+
+fn a_table_calls_its_comparator_directly(folder: &Folder) {
+    let source = "
+        (import (scheme base) (scheme read) (scheme write) (scheme comparator) (scheme hash-table))
+        (define counts (make-hash-table (make-comparator string? string=? string<? string-hash)))
+        (for-each (lambda (word) (hash-table-update! counts word (lambda (n) (+ n 1)) (lambda () 0)))
+                  (read))
+        (write (hash-table->alist counts))";
+    assert!(calls_through_a_closure(&optimised(folder, source, "")));
+    assert!(!calls_through_a_closure(&optimised(folder, source, "-O")));
+}
+
+/// In the libraries' code as well as the user's.
+fn calls_through_a_closure(program: &Program) -> bool {
+    let mut calls = program.codes.iter().flat_map(Code::calls);
+    calls.any(|(call, _)| matches!(call.callee, Callee::Value(..)))
 }
 
 fn known_callees_take_values_and_rest_lists_without_allocating(folder: &Folder) {

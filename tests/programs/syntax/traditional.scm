@@ -25,7 +25,8 @@
       (call/cc (lambda (escape) (fluid-let ((depth 2)) (escape depth))))
       depth)
 
-(define (integers-from first) (cons-stream first (integers-from (+ first 1))))
+(define-syntax lazy-cons cons-stream)
+(define (integers-from first) (lazy-cons first (integers-from (+ first 1))))
 (define naturals (integers-from 0))
 (show (stream->list (stream-head (stream-map + naturals (stream-filter odd? naturals)) 3))
       (stream-ref naturals 10)

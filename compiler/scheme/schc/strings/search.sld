@@ -7,34 +7,38 @@
           string-tokenize string-filter string-delete string-contains string-contains-ci
           make-kmp-restart-vector kmp-step string-kmp-partial-search)
   (begin
-    ;; The first index at which whether the criterion is met is `wanted`, or else `end`.
-    (define (scan-right who criterion wanted text start end)
+    ;; Tests of a character, for the procedure `who`.
+    (define-syntax meeting
+      (syntax-rules ()
+        ((_ who criterion) (lambda (char) (meets? who criterion char)))))
+
+    (define-syntax failing
+      (syntax-rules ()
+        ((_ who criterion) (lambda (char) (not (meets? who criterion char))))))
+
+    ;; The first index whose character passes `stop?`, or else `end`.
+    (define (scan-right stop? text start end)
       (let loop ((index start))
-        (if (and (< index end) (eq? (not (meets? who criterion (string-ref text index))) wanted))
-            (loop (+ index 1))
-            index)))
+        (if (or (>= index end) (stop? (string-ref text index))) index (loop (+ index 1)))))
 
     ;; One past the last such index, or else `start`.
-    (define (scan-left who criterion wanted text start end)
+    (define (scan-left stop? text start end)
       (let loop ((end end))
-        (if (and (< start end)
-                 (eq? (not (meets? who criterion (string-ref text (- end 1)))) wanted))
-            (loop (- end 1))
-            end)))
+        (if (or (<= end start) (stop? (string-ref text (- end 1)))) end (loop (- end 1)))))
 
     (define-syntax define-searches
       (syntax-rules ()
-        ((_ from-left from-right wanted)
+        ((_ from-left from-right testing)
          (begin
            (define-on-range (from-left text criterion) () (text start end)
-             (let ((index (scan-right 'from-left criterion wanted text start end)))
+             (let ((index (scan-right (testing 'from-left criterion) text start end)))
                (and (< index end) index)))
            (define-on-range (from-right text criterion) () (text start end)
-             (let ((past (scan-left 'from-right criterion wanted text start end)))
+             (let ((past (scan-left (testing 'from-right criterion) text start end)))
                (and (< start past) (- past 1))))))))
 
-    (define-searches string-index string-index-right #t)
-    (define-searches string-skip string-skip-right #f)
+    (define-searches string-index string-index-right meeting)
+    (define-searches string-skip string-skip-right failing)
 
     (define-on-range (string-count text criterion) () (text start end)
       (do ((index start (+ index 1))
@@ -55,37 +59,39 @@
             (if (= index (- end 1)) (test index) (and (test index) (loop (+ index 1)))))))
 
     (define-on-range (string-trim text) ((criterion char-whitespace?)) (text start end)
-      (substring text (scan-right 'string-trim criterion #f text start end) end))
+      (substring text (scan-right (failing 'string-trim criterion) text start end) end))
 
     (define-on-range (string-trim-right text) ((criterion char-whitespace?)) (text start end)
-      (substring text start (scan-left 'string-trim-right criterion #f text start end)))
+      (substring text start (scan-left (failing 'string-trim-right criterion) text start end)))
 
     (define-on-range (string-trim-both text) ((criterion char-whitespace?)) (text start end)
-      (let ((start (scan-right 'string-trim-both criterion #f text start end)))
-        (substring text start (scan-left 'string-trim-both criterion #f text start end))))
+      (let* ((kept? (failing 'string-trim-both criterion))
+             (start (scan-right kept? text start end)))
+        (substring text start (scan-left kept? text start end))))
 
     (define-on-range (string-tokenize text) ((criterion char-set:graphic)) (text start end)
-      (let loop ((end end) (tokens '()))
-        (let ((past (scan-left 'string-tokenize criterion #t text start end)))
-          (if (= past start)
-              tokens
-              (let ((first (scan-left 'string-tokenize criterion #f text start (- past 1))))
-                (loop first (cons (substring text first past) tokens)))))))
+      (let ((inside? (meeting 'string-tokenize criterion))
+            (outside? (failing 'string-tokenize criterion)))
+        (let loop ((end end) (tokens '()))
+          (let ((past (scan-left inside? text start end)))
+            (if (= past start)
+                tokens
+                (let ((first (scan-left outside? text start (- past 1))))
+                  (loop first (cons (substring text first past) tokens))))))))
 
-    (define (select who criterion wanted text start end)
+    (define (select keep? text start end)
       (let ((kept (make-string (- end start))))
         (let loop ((index start) (count 0))
           (cond ((= index end) (substring kept 0 count))
-                ((eq? (not (meets? who criterion (string-ref text index))) wanted)
-                 (loop (+ index 1) count))
+                ((not (keep? (string-ref text index))) (loop (+ index 1) count))
                 (else (string-set! kept count (string-ref text index))
                       (loop (+ index 1) (+ count 1)))))))
 
     (define-on-range (string-filter criterion text) () (text start end)
-      (select 'string-filter criterion #t text start end))
+      (select (meeting 'string-filter criterion) text start end))
 
     (define-on-range (string-delete criterion text) () (text start end)
-      (select 'string-delete criterion #f text start end))
+      (select (failing 'string-delete criterion) text start end))
 
     ;;; Knuth, Morris and Pratt's search, which takes linear time
 

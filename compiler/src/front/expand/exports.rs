@@ -4,7 +4,7 @@ use analysis::ir::FileId;
 use rustc_hash::{FxHashMap, FxHashSet};
 use schc_lexical::Case;
 
-use super::files::EMBEDDED;
+use super::files::embedded_text;
 use super::library::LibraryName;
 use crate::front::read::read;
 use crate::front::syntax::Forms;
@@ -22,7 +22,7 @@ impl ExportLists {
 
 /// Reads into a table of its own, so that asking leaves no trace in the program.
 fn export_list(library: &LibraryName) -> Option<FxHashSet<String>> {
-    let text = EMBEDDED.get_file(library.path()?)?.contents_utf8()?;
+    let text = str::from_utf8(embedded_text(&library.path()?)?).ok()?;
     let mut forms = Forms::default();
     let definition = *read(text, FileId::new(0), Case::Sensitive, &mut forms).ok()?.first()?;
     let mut names = FxHashSet::default();

@@ -1,7 +1,9 @@
 //! Finding and reading source files: the program, libraries, and what they include or load.
 
+use std::ffi::OsStr;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use analysis::ir::{Constant, FileId, Position};
 use include_dir::{Dir, include_dir};
@@ -21,6 +23,19 @@ use crate::front::syntax::Syntax;
 
 pub static EMBEDDED: Dir = include_dir!("$CARGO_MANIFEST_DIR/scheme");
 
+/// The text of an embedded file. `Dir` itself would compare `path` with every name in turn.
+pub fn embedded_text(path: &Path) -> Option<&'static [u8]> {
+    static INDEX: LazyLock<FxHashMap<&OsStr, &[u8]>> = LazyLock::new(|| {
+        let (mut index, mut folders) = (FxHashMap::default(), vec![&EMBEDDED]);
+        while let Some(folder) = folders.pop() {
+            index.extend(folder.files().map(|file| (file.path().as_os_str(), file.contents())));
+            folders.extend(folder.dirs());
+        }
+        index
+    });
+    INDEX.get(path.as_os_str()).copied()
+}
+
 /// What opening a file costs in steps of expansion, apart from its length.
 const STEPS_PER_FILE: usize = 2000;
 
@@ -32,7 +47,7 @@ pub enum Location {
 
 impl Location {
     pub fn embedded(path: &Path) -> Option<Location> {
-        EMBEDDED.get_file(path).map(|_| Location::Embedded(path.into()))
+        embedded_text(path).map(|_| Location::Embedded(path.into()))
     }
 
     fn path(&self) -> &Path {
@@ -44,7 +59,7 @@ impl Location {
         let mut bytes = Vec::new();
         match self {
             Location::Embedded(path) => {
-                bytes.extend(EMBEDDED.get_file(path).ok_or(io::ErrorKind::NotFound)?.contents());
+                bytes.extend(embedded_text(path).ok_or(io::ErrorKind::NotFound)?);
             }
             Location::Disk(path) => {
                 std::fs::File::open(path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;

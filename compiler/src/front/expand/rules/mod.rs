@@ -56,7 +56,11 @@ impl Expander<'_> {
     /// `form` is a `syntax-rules`, a macro use that gives one, or the keyword of another macro.
     fn transformer(&mut self, keyword: Syntax, mut form: Syntax, home: Place) -> Result<Binding> {
         loop {
-            if let Some(same @ (Binding::Macro(_) | Binding::Keyword(_))) = self.binding_of(form) {
+            let name = self.forms.identifier(form);
+            let meaning = name.and_then(|name| self.meaning_in_expression(name, form));
+            if let Some(same @ (Binding::Macro(_) | Binding::Keyword(_))) =
+                meaning.map(|it| it.binding)
+            {
                 return Ok(same);
             }
             let head = self.forms.pair(form).map(|(head, _)| head);
