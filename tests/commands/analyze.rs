@@ -13,6 +13,9 @@ pub fn trials() -> Vec<Trial> {
         a_long_top_level_adds_no_calls,
         degraded_lambdas_are_named,
         the_table_marks_unfinished_cells,
+        the_page_says_what_ran_hottest_first,
+        each_technique_resolves_more,
+        mutable_state_keeps_its_procedures_apart_in_a_large_program,
         dot_draws_states_or_calls,
         the_page_marks_calls_and_draws_states,
         text_stays_text,
@@ -92,7 +95,7 @@ fn degraded_lambdas_are_named(folder: &Folder) {
 fn the_table_marks_unfinished_cells(folder: &Folder) {
     folder.write("p.scm", "(define (id x) x)\n((id (lambda (a) a)) 1)\n((id (lambda (b) b)) 2)");
     let table = folder.json("analyze p.scm --table");
-    assert_eq!(items(&table["rows"]).len(), 10);
+    assert_eq!(items(&table["rows"]).len(), 12);
     assert!(items(&table["rows"]).iter().all(|row| row["finished"] == true));
     assert!(!folder.succeeds("analyze p.scm --table").contains('>'));
 
@@ -145,5 +148,76 @@ fn text_stays_text(folder: &Folder) {
         assert!(page_data(&page).to_string().contains("</script><b>"));
         let dot = folder.succeeds(&format!("analyze <u>.scm --analysis {analysis} --format dot"));
         assert_contains(&dot, r#"<b>\"&amp;\\"#);
+    }
+}
+
+fn the_page_says_what_ran_hottest_first(folder: &Folder) {
+    let makers: String = (0..40).map(|n| format!("(lambda (x) (display {n}))")).collect();
+    folder.write(
+        "p.scm",
+        &format!(
+            "(define table (vector {makers}))
+(define (rare) ((vector-ref table (read)) 0))
+(define (often i) ((vector-ref table (modulo i 3)) i))
+(rare) (do ((i (read) (- i 1))) ((= i 0)) (often i))"
+        ),
+    );
+    folder.write("input", "5 1200");
+    let page = folder.succeeds("analyze p.scm --format html --input input --tune callee-limit=4");
+    let rows: Vec<&str> = page.lines().filter(|line| line.starts_with("<tr><td>")).collect();
+    assert_contains(rows[0], "p.scm:3:19</a><td>1,200<td");
+    assert_contains(page.split_once(rows[0]).unwrap().1, "\">3<td>As many as 40 callees");
+    assert!(rows[1..].iter().any(|row| row.contains("p.scm:2:16</a><td>1<td")), "{rows:?}");
+
+    let report = folder.json("analyze p.scm --input input");
+    let often = items(&report["call_sites"]).iter().find(|call| call["line"] == 3).unwrap();
+    assert_eq!((&often["runs"], &often["reached"]), (&1200.into(), &3.into()));
+    folder.fails("analyze p.scm --input input", 2);
+    assert_contains(&folder.fails("analyze p.scm --format html --input missing", 1), "missing");
+}
+
+/// The most callees of a call on each line that says `; single`.
+fn marked_callees(folder: &Folder, source: &str, analysis: &str) -> Vec<usize> {
+    folder.write("p.scm", source);
+    let report = folder.json(&format!("analyze p.scm --analysis {analysis}"));
+    let most_on = |line: u64| {
+        let calls = items(&report["call_sites"]).iter().filter(|call| call["line"] == line);
+        calls.map(|call| items(&call["callees"]).len()).max().unwrap()
+    };
+    let marked = source.lines().zip(1..).filter(|(text, _)| text.ends_with("; single"));
+    marked.map(|(_, line)| most_on(line)).collect()
+}
+
+fn each_technique_resolves_more(folder: &Folder) {
+    let source = "(define (id x) x) (define (wrap y) (id y))
+        (define a (wrap car)) (define b (wrap cdr)) (define (pass z) z) (pass car)
+        (a (read)) ; single
+        (b (read)) ; single
+        ((pass cdr) (read)) ; single";
+    let found = ["0cfa", "1cfa", "pdcfa", "pdcfa-gc"].map(|it| marked_callees(folder, source, it));
+    assert_eq!(found, [[2, 2, 2], [2, 2, 1], [1, 2, 2], [1, 1, 1]]);
+}
+
+fn mutable_state_keeps_its_procedures_apart_in_a_large_program(folder: &Folder) {
+    let unit = |n: usize| {
+        format!(
+            "(define hook{n} #f) (define (hook{n}! f) (set! hook{n} f))
+             (define (use{n} items) (map hook{n} (cons {n} items)))
+             (hook{n}! (lambda (x) (cons x (lambda () {n}))))
+             (write (assq 'a (guard (e (#t '())) (use{n} (read)))))\n"
+        )
+    };
+    let around = [0..1000, 1000..2000].map(|units| units.map(unit).collect::<String>());
+    for name in ["backpatched", "stack", "table", "vector-slots"] {
+        let path = schc_tests::repository().join(format!("tests/programs/precision/{name}.scm"));
+        let source = std::fs::read_to_string(path).unwrap();
+        let (imports, body) = source.split_at(source.find("(define").unwrap());
+        for source in [source.clone(), [imports, &around[0], body, &around[1]].concat()] {
+            let found = marked_callees(folder, &source, "pdcfa-gc");
+            assert!(
+                !found.is_empty() && found.iter().all(|&count| count == 1),
+                "{name}: {found:?}"
+            );
+        }
     }
 }

@@ -24,7 +24,7 @@ fn build(folder: &Folder, program: &Program) {
         optimise: true,
         verify: true,
         check_flow: true,
-        count_calls: false,
+        counting: back::Counting::Nothing,
         listing: None,
     };
     let object = back::generate(program.view(), &options).unwrap().object;

@@ -11,10 +11,12 @@ pub struct Mode {
 impl Mode {
     pub const PLAIN: Mode = Mode { name: "plain", flags: &[] };
 
-    const ALL: [Mode; 9] = [
+    const ALL: [Mode; 11] = [
         Mode::PLAIN,
         Mode { name: "none", flags: &["--analysis=none"] },
         Mode { name: "0cfa", flags: &["--analysis=0cfa"] },
+        Mode { name: "1cfa", flags: &["--analysis=1cfa"] },
+        Mode { name: "pdcfa", flags: &["--analysis=pdcfa"] },
         Mode { name: "pdcfa-gc", flags: &["-O"] },
         Mode { name: "check-flow", flags: &["-O", "--check-flow"] },
         Mode { name: "exact-cfa", flags: &["--analysis=exact-cfa"] },

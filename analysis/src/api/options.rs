@@ -15,7 +15,7 @@ use crate::ir::{Behaviour, Primitives};
 ///
 /// assert_eq!("0cfa".parse(), Ok(Analysis::Monovariant));
 /// assert_eq!(Analysis::default().to_string(), "pdcfa-gc");
-/// assert!("1cfa".parse::<Analysis>().is_err());
+/// assert!("2cfa".parse::<Analysis>().is_err());
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -36,6 +36,11 @@ pub enum Analysis {
     ExactPdcfa,
     /// `exact-pdcfa-gc`: the pushdown machine with abstract garbage collection.
     ExactPdcfaGc,
+    /// `1cfa`: one context for each call of a procedure.
+    CallSite,
+    /// `pdcfa`: matched calls and returns without collection, so that a parameter keeps what
+    /// earlier calls gave it.
+    Pdcfa,
 }
 
 impl Analysis {
@@ -43,6 +48,8 @@ impl Analysis {
     pub const ALL: &[Analysis] = &[
         Analysis::None,
         Analysis::Monovariant,
+        Analysis::CallSite,
+        Analysis::Pdcfa,
         Analysis::PdcfaGc,
         Analysis::ExactCfa,
         Analysis::ExactCfaGc,
@@ -55,6 +62,8 @@ impl Analysis {
         match self {
             Analysis::None => "none",
             Analysis::Monovariant => "0cfa",
+            Analysis::CallSite => "1cfa",
+            Analysis::Pdcfa => "pdcfa",
             Analysis::PdcfaGc => "pdcfa-gc",
             Analysis::ExactCfa => "exact-cfa",
             Analysis::ExactCfaGc => "exact-cfa-gc",
@@ -71,11 +80,11 @@ impl Analysis {
     /// The parameters of an exact analysis.
     pub(crate) fn machine(self) -> Option<Machine> {
         let (is_pushdown, collects_garbage) = match self {
-            Analysis::None | Analysis::Monovariant | Analysis::PdcfaGc => return None,
             Analysis::ExactCfa => (false, false),
             Analysis::ExactCfaGc => (false, true),
             Analysis::ExactPdcfa => (true, false),
             Analysis::ExactPdcfaGc => (true, true),
+            _ => return None,
         };
         Some(Machine { is_pushdown, collects_garbage })
     }

@@ -10,7 +10,7 @@ use crate::exact::{self, OverBudget};
 use crate::facts::Facts;
 use crate::ir::{self, Malformed, text};
 use crate::rewrite;
-use crate::summary::{self, Precision};
+use crate::summary::{self, Precision, Restraints};
 
 /// A well-formed program in A-normal form. It prints as the flat text form.
 ///
@@ -69,7 +69,8 @@ impl Program {
         options: &Options,
         observer: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Report, Stopped> {
-        let (facts, graph) = find_facts(&self.0, options, &mut Monitor::new(observer))?;
+        let (facts, graph) =
+            find_facts(&self.0, options, &mut Restraints::new(), &mut Monitor::new(observer))?;
         Ok(Report::new(self.clone(), facts, graph))
     }
 
@@ -120,6 +121,7 @@ fn over_budget(stopped: Stopped) -> OverBudget {
 pub(crate) fn find_facts(
     program: &ir::Program,
     options: &Options,
+    restraints: &mut Restraints,
     monitor: &mut Monitor,
 ) -> Result<(Facts, Option<StateGraph>), Stopped> {
     if let Some(machine) = options.analysis.machine() {
@@ -127,10 +129,12 @@ pub(crate) fn find_facts(
         return Ok((facts, Some(graph)));
     }
     let precision = match options.analysis {
-        Analysis::PdcfaGc => Precision::Contexts,
+        Analysis::PdcfaGc => Precision::Collecting,
+        Analysis::Pdcfa => Precision::Pushdown,
+        Analysis::CallSite => Precision::CallSite,
         _ => Precision::Monovariant,
     };
-    Ok((summary::analyse(program, precision, &options.tuning, monitor)?, None))
+    Ok((summary::analyse(program, precision, &options.tuning, restraints, monitor)?, None))
 }
 
 impl FromStr for Program {

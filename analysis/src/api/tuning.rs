@@ -51,12 +51,30 @@ macro_rules! tuning {
 }
 
 tuning! {
+    /// How many times the effort of 0CFA a finer run may take before it is thrown away.
+    effort_factor = 3, 0..=10_000;
+    /// The effort that such a run may take besides, for each step of the program.
+    effort_per_step = 15, 0..=LARGE;
+    /// The effort, in about steps, that any such run may take besides.
+    effort_least = 500_000, 0..=1000 * LARGE;
+    /// How many such runs are tried before the facts of 0CFA are used.
+    effort_attempts = 4, 0..=16;
+    /// How many times its share of a thrown away run a code may have taken, and keep its contexts.
+    effort_tolerance = 8, 0..=LARGE;
+    /// The most codes that may lead to the reads, or writes, of a place that is followed by flow.
+    followed_codes = 100, 0..=LARGE;
+    /// The most cells that are followed at one point.
+    store_entries = 64, 1..=10_000;
+    /// How many of a vector's first slots are kept apart.
+    vector_slots = 10, 0..=100;
+    /// The fewest contexts that a code gets for the procedures that it is passed.
+    context_procedures = 200, 0..=10_000;
     /// The program's size times the contexts that each budget gives a code of ordinary size.
-    context_effort = 200_000, 0..=100 * LARGE;
+    context_effort = 40_000, 0..=100 * LARGE;
     /// The size of a code above which it gets fewer contexts.
     context_ordinary_size = 30, 1..=LARGE;
     /// The fewest contexts that each budget gives a code of ordinary size.
-    context_least = 4, 0..=10_000;
+    context_least = 0, 0..=10_000;
     /// The most contexts that each budget gives such a code, besides one for each mention of it.
     context_most = 96, 0..=10_000;
     /// The steps that a code's contexts may take, for each one in a budget, before it gets no more.

@@ -26,7 +26,7 @@ use super::{Code, Graph, Label, Var};
 ///     depths.narrow(var, depths[var] + 1);
 ///     depths.descend(&graph, label);
 /// }
-/// assert_eq!(seen, [0, 1, 1]);
+/// assert_eq!(seen, [0, 1, 1, 1]);
 /// # Ok::<(), analysis::Malformed>(())
 /// ```
 #[derive(Debug)]

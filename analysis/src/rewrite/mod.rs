@@ -31,6 +31,7 @@ use self::account::Account;
 use crate::api::Monitor;
 use crate::facts::Facts;
 use crate::ir::{Phase, Program};
+use crate::summary::Restraints;
 use crate::{Analysis, Event, Options, Stopped};
 
 /// What the passes of one run share.
@@ -39,6 +40,8 @@ struct Session<'a> {
     account: Account<'a>,
     /// What `analyse` found, while the program is as it was then.
     facts: Option<Facts>,
+    /// What earlier analyses found too costly.
+    restraints: Restraints,
     /// How many steps `specialise` may add by cloning.
     clone_budget: usize,
 }
@@ -54,7 +57,8 @@ pub(crate) fn optimise<'a>(
         program.phase = Phase::Flat;
     }
     let account = Account::of(program, options, monitor);
-    let mut session = Session { options, account, facts: None, clone_budget: 0 };
+    let mut session =
+        Session { options, account, facts: None, restraints: Restraints::new(), clone_budget: 0 };
     session.run(Pass::Tidy, program)?;
     // Syntax goes first: it is cheap, and leaves the analysis less to do.
     session.run(Pass::Simplify, program)?;

@@ -101,8 +101,9 @@ impl Pass {
         match self.row().run {
             Action::Rewrite(run) => run(program, session),
             Action::Analyse if session.account.start_pass(program, 1) => {
-                let monitor = &mut session.account.monitor;
-                session.facts = Some(find_facts(program, session.options, monitor)?.0);
+                let Session { options, restraints, account, .. } = session;
+                session.facts =
+                    Some(find_facts(program, options, restraints, &mut account.monitor)?.0);
             }
             Action::Analyse => {}
         }

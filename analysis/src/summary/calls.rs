@@ -3,8 +3,10 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::Engine;
+use super::contexts::Visit;
 use super::heap::{Origin, Reader};
 use super::hubs::HubId;
+use super::store::StoreId;
 use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, ObjectId, Value};
 use crate::facts::{ContextId, Target};
 use crate::ir::*;
@@ -35,6 +37,8 @@ pub(super) type Shape = (usize, bool);
 /// A call as it was last evaluated.
 pub(super) struct Made {
     pub place: Place,
+    /// The store before it.
+    pub store: StoreId,
     pub operator: Value,
     pub targets: Vec<Target>,
     /// The hubs that it went through.
@@ -46,6 +50,7 @@ pub(super) type EdgeKey = (Caller, Option<ObjectId>, CodeId, Shape);
 
 pub(super) struct Edge {
     arguments: Arguments,
+    store: StoreId,
     callee: ContextId,
 }
 
@@ -71,6 +76,7 @@ impl Engine<'_, '_> {
                         object,
                         arguments,
                         Caller::Call(context, made.place),
+                        made.store,
                         &mut made.targets,
                     );
                 }
@@ -100,6 +106,7 @@ impl Engine<'_, '_> {
         id: ObjectId,
         arguments: &Arguments,
         caller: Caller,
+        store: StoreId,
         targets: &mut Vec<Target>,
     ) {
         let object = self.values.objects[id];
@@ -123,7 +130,7 @@ impl Engine<'_, '_> {
                 passed.fixed.len().max(1 + arity.required as usize),
                 arguments.more.unwrap_or(NOTHING),
             );
-            let context = self.enter(code, Some(id), passed, arity.rest, caller);
+            let context = self.enter(code, Some(id), passed, arity.rest, caller, store);
             targets.push(Target { context, closure_made_in: object.made_in });
         }
     }
@@ -137,23 +144,29 @@ impl Engine<'_, '_> {
         arguments: Arguments,
         has_rest: bool,
         caller: Caller,
+        store: StoreId,
     ) -> ContextId {
-        let key = (caller, closure, code, arguments.shape());
+        let (key, store) =
+            ((caller, closure, code, arguments.shape()), self.store_for(code, store));
         let previous = self.edges.get(&key);
-        if let Some(edge) = previous.filter(|edge| edge.arguments == arguments) {
+        if let Some(edge) = previous.filter(|it| it.arguments == arguments && it.store == store) {
             return edge.callee;
         }
-        let first_new = self.contexts.next_idx();
-        let callee = self.context_for(code, &arguments, caller, previous.map(|edge| edge.callee));
+        let (previous, first_new) = (previous.map(|edge| edge.callee), self.contexts.next_idx());
+        let bound = self.bound_by(code, &arguments);
+        let callee = self.context_for(Visit { code, arguments: &bound, store, caller }, previous);
+        if previous != Some(callee) {
+            self.count_entry(callee, caller);
+        }
         let params = self.program.codes[code].params();
-        let mut values = arguments.fixed.clone();
+        let mut values = bound.fixed;
         if has_rest {
-            let list = self.rest_list(callee, &values[params.len() - 1..], arguments.more);
+            let list = self.rest_list(callee, &values[params.len() - 1..], bound.more);
             values.truncate(params.len() - 1);
             values.push(list);
         }
-        self.edges.insert(key, Edge { arguments, callee });
-        let mut has_grown = false;
+        self.edges.insert(key, Edge { arguments, store, callee });
+        let mut has_grown = self.arrive(callee, Code::START, store);
         for (&param, value) in params.iter().zip(values) {
             let joined = self.values.join(self.contexts[callee].vars[param], value);
             has_grown |=

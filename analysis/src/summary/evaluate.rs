@@ -1,7 +1,8 @@
 //! Evaluates one context: sweeps of its code's dominator tree, until its loops are stable.
 //!
 //! Only variables are narrowed. They never change, so a test holds in the whole subtree below it,
-//! whatever calls happen there; a field or a global is read afresh each time.
+//! whatever calls happen there; a field or a global is read afresh each time, from the store if that
+//! knows it.
 
 use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
@@ -9,27 +10,40 @@ use smallvec::SmallVec;
 use super::Engine;
 use super::calls::{Arguments, Caller, Made};
 use super::heap::{Origin, Reader};
-use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, Set, Value};
+use super::store::{StoreId, THROWN, THROWN_BLINDLY, UNKNOWN};
+use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, Value};
 use crate::facts::{ContextId, Target};
 use crate::ir::*;
 
 /// What every context of a code shares.
 pub(super) struct Outline<'a> {
     graph: Graph,
+    /// Where each variable of a step is bound.
+    pub places: IndexVec<Var, Place>,
     definitions: IndexVec<Var, Option<&'a Op>>,
 }
 
 impl<'a> Outline<'a> {
     pub fn of(code: &'a Code) -> Self {
         let mut definitions = index_vec![None; code.vars.len()];
-        code.steps().for_each(|step| definitions[step.var] = Some(&step.op));
-        Outline { graph: Graph::of(code), definitions }
+        let mut places = index_vec![Place { block: Code::START, step: 0 }; code.vars.len()];
+        for (label, block) in code.blocks.iter_enumerated() {
+            for (index, step) in (0..).zip(&block.steps) {
+                definitions[step.var] = Some(&step.op);
+                places[step.var] = Place { block: label, step: index };
+            }
+        }
+        Outline { graph: Graph::of(code), places, definitions }
     }
 }
 
 /// The state of one sweep.
 pub(super) struct Frame<'a> {
     pub context: ContextId,
+    pub code_id: CodeId,
+    /// At the current point, and at the exit of each block if the code has to do with the store.
+    pub store: StoreId,
+    exit_stores: IndexVec<Label, StoreId>,
     code: &'a Code,
     outline: &'a Outline<'a>,
     /// Each variable as narrowed at the current point.
@@ -38,7 +52,12 @@ pub(super) struct Frame<'a> {
     is_stable: bool,
 }
 
-impl Frame<'_> {
+impl<'a> Frame<'a> {
+    /// The step that binds `atom`, if one does.
+    pub fn definition(&self, atom: Atom) -> Option<&'a Op> {
+        self.outline.definitions[atom.as_var()?]
+    }
+
     pub fn reader(&self) -> Reader {
         Reader::Context(self.context)
     }
@@ -50,15 +69,27 @@ impl<'a> Engine<'a, '_> {
         let id = self.contexts[context].code;
         let (code, outline) = (&self.program.codes[id], &self.outlines[id]);
         let current = Narrowing::new(index_vec![NOTHING; code.vars.len()]);
-        let mut frame =
-            Frame { context, code, outline, current, calls: Vec::new(), is_stable: false };
+        let mut frame = Frame {
+            context,
+            code_id: id,
+            store: UNKNOWN,
+            exit_stores: index_vec![UNKNOWN; self.contexts[context].stores.len()],
+            code,
+            outline,
+            current,
+            calls: Vec::new(),
+            is_stable: false,
+        };
         self.contexts[context].reached[Code::START] = true;
-        while !std::mem::replace(&mut frame.is_stable, true) && !self.monitor.is_cancelled() {
+        while !std::mem::replace(&mut frame.is_stable, true) && !self.must_stop() {
             frame.calls.clear();
             self.sweep(&mut frame);
             let targets: usize = frame.calls.iter().map(|call| call.targets.len()).sum();
-            self.policy.charge(id, code.vars.len() + targets);
-            self.monitor.count_work(code.vars.len() + targets);
+            let steps = code.vars.len() + targets;
+            self.steps += steps;
+            self.contexts[context].cost += steps;
+            self.policy.charge(id, steps);
+            self.monitor.count_work(steps);
         }
         self.contexts[context].calls = frame.calls;
     }
@@ -67,16 +98,31 @@ impl<'a> Engine<'a, '_> {
         let (code, graph) = (frame.code, &frame.outline.graph);
         frame.current.start();
         while let Some(label) = frame.current.next_block() {
-            if let Exit::Branch { test, then, otherwise } = code.blocks[graph.dominator[label]].exit
-                && (label == then || label == otherwise)
-                && self.assume(frame, test, label == then)
-            {
-                self.contexts[frame.context].reached[label] = true;
-            }
+            let parent = graph.dominator[label];
+            let store = match code.blocks[parent].exit {
+                Exit::Branch { test, then, otherwise } if label == then || label == otherwise => {
+                    self.contexts[frame.context].reached[label] |=
+                        self.assume(frame, test, label == then);
+                    frame.exit_stores.get(parent).copied()
+                }
+                _ => self.contexts[frame.context].stores.get(label).copied().flatten(),
+            };
+            frame.store = store.unwrap_or(UNKNOWN);
             if self.contexts[frame.context].reached[label] && self.block(frame, label) {
+                if let Some(at_exit) = frame.exit_stores.get_mut(label) {
+                    *at_exit = frame.store;
+                }
                 frame.current.descend(graph, label);
             }
         }
+    }
+
+    /// Adds a way into a block. Returns whether less is known there than before.
+    pub(super) fn arrive(&mut self, context: ContextId, label: Label, store: StoreId) -> bool {
+        let Some(&known) = self.contexts[context].stores.get(label) else { return false };
+        let merged = Some(self.merge(known, store));
+        self.contexts[context].stores[label] = merged;
+        merged != known
     }
 
     /// Returns whether control gets to the block's exit.
@@ -109,15 +155,16 @@ impl<'a> Engine<'a, '_> {
         match &block.exit {
             Exit::Return(atom) => {
                 let value = self.atom(frame, *atom);
-                self.write(self.contexts[frame.context].result, value);
+                self.leave(frame, value);
             }
             Exit::TailCall(call) => {
                 let value = self.call(frame, call, place(block.steps.len()));
-                self.write(self.contexts[frame.context].result, value);
+                self.leave(frame, value);
             }
             Exit::Jump(target, args) => {
                 let mut has_grown =
                     !std::mem::replace(&mut self.contexts[frame.context].reached[*target], true);
+                has_grown |= self.arrive(frame.context, *target, frame.store);
                 for (&param, &arg) in frame.code.blocks[*target].params.iter().zip(args) {
                     let value = self.atom(frame, arg);
                     has_grown |= self.bind(frame.context, param, value).1;
@@ -127,7 +174,7 @@ impl<'a> Engine<'a, '_> {
             Exit::Throw { continuation, value } => {
                 let (continuation, value) =
                     (self.atom(frame, *continuation), self.atom(frame, *value));
-                self.set(continuation, Class::Continuation, 0, value);
+                self.throw(frame, continuation, value);
             }
             Exit::Branch { .. } | Exit::Unreachable => {}
         }
@@ -155,61 +202,6 @@ impl<'a> Engine<'a, '_> {
             frame.current.narrow(var, value);
         }
         value != NOTHING
-    }
-
-    fn narrow_to_type(&mut self, frame: &mut Frame, atom: Atom, ty: Type, is_in: bool) -> bool {
-        let whole = self.atom(frame, atom);
-        let part = self.values.filter(whole, ty, is_in);
-        self.narrow(frame, atom, part)
-    }
-
-    /// Assumes the outcome of a test. False if it cannot have that outcome.
-    fn assume(&mut self, frame: &mut Frame<'a>, mut test: Atom, mut is_true: bool) -> bool {
-        loop {
-            if !self.narrow_to_type(frame, test, Kinds::FALSE.into(), !is_true) {
-                return false;
-            }
-            return match test.as_var().and_then(|var| frame.outline.definitions[var]) {
-                Some(Op::IsClosureOf(atom, lambda)) => {
-                    let whole = self.atom(frame, *atom);
-                    let part = self.closures_of(whole, *lambda, is_true);
-                    self.narrow(frame, *atom, part)
-                }
-                Some(Op::Primitive(id, args)) => match self.program.primitives[*id].behaviour {
-                    Behaviour::Is(ty) if ty == Kinds::FALSE.into() => {
-                        (test, is_true) = (args[0], !is_true);
-                        continue;
-                    }
-                    Behaviour::Is(ty) => self.narrow_to_type(frame, args[0], ty, is_true),
-                    Behaviour::Same => {
-                        [(args[0], args[1]), (args[1], args[0])].into_iter().all(|(atom, other)| {
-                            let other = self.atom(frame, other);
-                            let ty = self.values.ty(other);
-                            let is_unit = Constant::sole_value_of(ty.kinds()).is_some();
-                            !(is_true || is_unit) || self.narrow_to_type(frame, atom, ty, is_true)
-                        })
-                    }
-                    _ => true,
-                },
-                _ => true,
-            };
-        }
-    }
-
-    /// The part of `value` that may be a closure of `lambda`, or that may be something else.
-    fn closures_of(&mut self, value: Value, lambda: LambdaId, is_in: bool) -> Value {
-        let start =
-            if is_in { self.values.filter(value, Kinds::PROCEDURE.into(), true) } else { value };
-        let mut set: Set = self.values.sets[start].clone();
-        let class = |object: &super::values::ObjectId| self.values.objects[*object].class;
-        set.objects.retain(|object| {
-            class(object) == Class::Any
-                || matches!(class(object), Class::Closure(own, _) if own == lambda) == is_in
-        });
-        if !set.objects.iter().any(|object| class(object).ty().overlaps(Kinds::PROCEDURE)) {
-            set.kinds -= Kinds::PROCEDURE;
-        }
-        self.values.intern(set)
     }
 
     fn class_of(&mut self, closure: &Closure) -> Class {
@@ -255,16 +247,21 @@ impl<'a> Engine<'a, '_> {
                     [true, false].map(|is_in| self.closures_of(value, *lambda, is_in) != NOTHING);
                 self.truth(outcomes)
             }
-            Op::Global(global) => self.read(self.globals[*global], frame.reader()),
+            Op::Global(global) => self.get_global(frame, *global),
             Op::SetGlobal(global, atom) => {
                 let value = self.atom(frame, *atom);
-                self.write(self.globals[*global], value);
+                self.set_global(frame, *global, value);
                 self.values.of_kinds(Kinds::UNSPECIFIED)
             }
             Op::Continuation => {
                 let (object, value, is_new) = self.object(Class::Continuation, origin);
                 if is_new {
-                    self.link(object.written, self.contexts[frame.context].result);
+                    for cell in [THROWN, THROWN_BLINDLY] {
+                        self.link(
+                            object.written + cell,
+                            self.contexts[frame.context].result + cell,
+                        );
+                    }
                 }
                 value
             }
@@ -282,12 +279,18 @@ impl<'a> Engine<'a, '_> {
     fn call(&mut self, frame: &mut Frame<'a>, call: &Call, place: Place) -> Value {
         let fixed: SmallVec<[Value; 4]> =
             call.args.iter().map(|&arg| self.atom(frame, arg)).collect();
-        let mut made = Made { place, operator: NOTHING, targets: Vec::new(), hubs: Vec::new() };
+        let mut made = Made {
+            place,
+            store: frame.store,
+            operator: NOTHING,
+            targets: Vec::new(),
+            hubs: Vec::new(),
+        };
         let result = match call.callee {
             Callee::Direct(code) => {
                 let (arguments, caller) =
                     (Arguments { fixed, more: None }, Caller::Call(frame.context, place));
-                let context = self.enter(code, None, arguments, false, caller);
+                let context = self.enter(code, None, arguments, false, caller, frame.store);
                 made.targets.push(Target { context, closure_made_in: None });
                 self.results(&made.targets, frame.reader())
             }
@@ -308,6 +311,7 @@ impl<'a> Engine<'a, '_> {
                 })
             }
         };
+        frame.store = self.store_after(frame, &made);
         frame.calls.push(made);
         result
     }

@@ -1,12 +1,12 @@
 //! Cells that only grow, and the objects that are made of them.
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Engine;
 use super::hubs::HubId;
-use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, Object, ObjectId, Value};
+use super::values::{Allocation, Class, EVERYTHING, NOTHING, OUTSIDE, Object, ObjectId, Value};
 use crate::facts::ContextId;
 use crate::ir::*;
 
@@ -48,13 +48,24 @@ pub(super) enum Origin {
 pub(super) struct Heap {
     cells: IndexVec<Cell, Contents>,
     made: FxHashMap<(Class, Origin), (ObjectId, Value)>,
-    /// The objects that are linked to their summaries, and those that are in [`EVERYTHING`].
-    linked: rustc_hash::FxHashSet<(ObjectId, bool)>,
+    /// The steps that have made an object.
+    used_steps: FxHashSet<Allocation>,
+    /// Each object with a summary that it is linked to, or with [`EVERYTHING`].
+    linked: FxHashSet<(ObjectId, ObjectId)>,
 }
 
 impl Heap {
     pub fn has_collapsed(&self) -> bool {
         !self.linked.is_empty()
+    }
+
+    pub fn is_linked(&self, object: ObjectId, summary: ObjectId) -> bool {
+        self.linked.contains(&(object, summary))
+    }
+
+    /// The objects that some set has given up for a summary.
+    pub fn summarised(&self) -> impl Iterator<Item = ObjectId> {
+        self.linked.iter().map(|&(object, _)| object)
     }
 
     pub fn value(&self, cell: Cell) -> Value {
@@ -94,21 +105,31 @@ impl Engine<'_, '_> {
             let joined = self.values.join(contents.value, value);
             if std::mem::replace(&mut contents.value, joined) != joined {
                 pending.extend_from_slice(&contents.supersets);
-                std::mem::take(&mut contents.readers)
-                    .into_iter()
-                    .for_each(|reader| self.wake(reader));
+                self.wake_readers(cell);
             }
         }
     }
 
+    pub(super) fn wake_readers(&mut self, cell: Cell) {
+        for reader in std::mem::take(&mut self.heap.cells[cell].readers) {
+            self.wake(reader);
+        }
+    }
+
     pub(super) fn wake(&mut self, reader: Reader) {
-        let is_queued = match reader {
-            Reader::Context(context) => &mut self.contexts[context].is_queued,
-            Reader::Hub(hub) => &mut self.hubs.all[hub].is_queued,
-            Reader::Outside => &mut self.outside.is_queued,
+        let (is_queued, cost) = match reader {
+            Reader::Context(context) => {
+                let context = &mut self.contexts[context];
+                (&mut context.is_queued, context.cost)
+            }
+            Reader::Hub(hub) => {
+                let hub = &mut self.hubs.all[hub];
+                (&mut hub.is_queued, hub.cost)
+            }
+            Reader::Outside => (&mut self.outside.is_queued, self.steps),
         };
         if !std::mem::replace(is_queued, true) {
-            self.queue.push_back(reader);
+            self.queue.push(reader, cost);
         }
     }
 
@@ -121,8 +142,9 @@ impl Engine<'_, '_> {
     pub(super) fn width(&self, class: Class) -> usize {
         match class {
             Class::Any => 0,
-            Class::Data(Layout::Pair) => 2,
-            Class::Data(Layout::Vector) | Class::Values | Class::Continuation => 1,
+            Class::Data(Layout::Pair) | Class::Continuation => 2,
+            Class::Data(Layout::Vector) => super::fields::FIRST_SLOT + self.tuning.vector_slots,
+            Class::Values => 1,
             Class::Data(Layout::Values(count)) => count as usize,
             Class::Data(Layout::Record(record)) => {
                 self.program.records[record].field_count as usize
@@ -135,17 +157,16 @@ impl Engine<'_, '_> {
         if let Some(&summary) = self.values.summaries.get(&class) {
             return summary;
         }
-        // At least one cell each, since a summary is told by its two runs being distinct.
-        let width = self.width(class).max(1);
-        let object = Object {
-            class,
-            read: self.new_cells(width),
-            written: self.new_cells(width),
-            made_in: None,
-        };
-        let summary = self.values.objects.push(object);
+        let summary = self.new_summary(class, None);
         self.values.summaries.insert(class, summary);
         summary
+    }
+
+    fn new_summary(&mut self, class: Class, made_at: Option<Allocation>) -> ObjectId {
+        // At least one cell each, since a summary is told by its two runs being distinct.
+        let width = self.width(class).max(1);
+        let (read, written) = (self.new_cells(width), self.new_cells(width));
+        self.values.objects.push(Object { class, read, written, made_in: None, made_at })
     }
 
     /// The object of `class` from `origin`, the value that is just it, and whether it is new.
@@ -155,8 +176,19 @@ impl Engine<'_, '_> {
         }
         self.summary(class);
         let cells = self.new_cells(self.width(class));
-        let made_in = if let Origin::Step(context, _) = origin { Some(context) } else { None };
-        let object = Object { class, read: cells, written: cells, made_in };
+        let (made_in, made_at) = match origin {
+            Origin::Step(context, var) => {
+                (Some(context), Some(Allocation { code: self.contexts[context].code, var }))
+            }
+            _ => (None, None),
+        };
+        if let Some(step) = made_at.filter(|&step| !self.heap.used_steps.insert(step))
+            && !self.values.step_summaries.contains_key(&(class, step))
+        {
+            let summary = self.new_summary(class, made_at);
+            self.values.step_summaries.insert((class, step), summary);
+        }
+        let object = Object { class, read: cells, written: cells, made_in, made_at };
         let id = self.values.objects.push(object);
         let value = self.values.of_object(id);
         self.heap.made.insert((class, origin), (id, value));
@@ -175,17 +207,18 @@ impl Engine<'_, '_> {
 
     /// Links the objects that joins have released to what now stands for them.
     pub(super) fn settle(&mut self) {
-        while let Some((id, is_in_everything)) = self.values.released.pop() {
-            let (object, summary_id) =
-                (self.values.objects[id], self.values.summaries[&self.values.objects[id].class]);
+        while let Some((id, heir)) = self.values.released.pop() {
+            let object = self.values.objects[id];
+            let summary_id =
+                if heir == EVERYTHING { self.values.summaries[&object.class] } else { heir };
             let summary = self.values.objects[summary_id];
-            if id != summary_id && self.heap.linked.insert((id, false)) {
+            if id != summary_id && self.heap.linked.insert((id, summary_id)) {
                 for field in 0..self.width(object.class) {
                     self.link(object.read + field, summary.read + field);
                     self.link(summary.written + field, object.written + field);
                 }
             }
-            if is_in_everything && self.heap.linked.insert((summary_id, true)) {
+            if heir == EVERYTHING && self.heap.linked.insert((summary_id, EVERYTHING)) {
                 self.admit_to_everything(summary_id);
             }
         }

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Engine;
 use super::calls::{Arguments, Caller, Shape};
 use super::heap::{Cell, Reader};
+use super::store::UNKNOWN;
 use super::values::{EVERYTHING, Value};
 use crate::facts::{ContextId, Target};
 use crate::ir::index_types;
@@ -28,6 +29,8 @@ pub(super) struct Hub {
     /// The contexts whose results flow to the hub's.
     linked: FxHashSet<ContextId>,
     pub is_queued: bool,
+    /// The steps that serving it has taken.
+    pub cost: usize,
 }
 
 #[derive(Default)]
@@ -57,6 +60,7 @@ impl Engine<'_, '_> {
                 targets: Vec::new(),
                 linked: FxHashSet::default(),
                 is_queued: false,
+                cost: 0,
             });
             self.hubs.of_everything.extend(is_everything.then_some(id));
             self.wake(Reader::Hub(id));
@@ -82,7 +86,7 @@ impl Engine<'_, '_> {
         );
         let mut targets = Vec::new();
         closures.into_iter().for_each(|closure| {
-            self.enter_closure(closure, &arguments, Caller::Hub(id), &mut targets)
+            self.enter_closure(closure, &arguments, Caller::Hub(id), UNKNOWN, &mut targets)
         });
         // Results flow by links, so a hub that its callers have outgrown never runs again.
         for target in &targets {
@@ -90,6 +94,8 @@ impl Engine<'_, '_> {
                 self.link(self.contexts[target.context].result, cells);
             }
         }
+        self.steps += targets.len();
+        self.hubs.all[id].cost += targets.len();
         self.hubs.all[id].targets = targets;
     }
 }

@@ -7,6 +7,7 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
 use super::Engine;
+use super::fields::SOME_ELEMENT;
 use super::heap::Origin;
 use super::values::{Class, OBJECT_KINDS, Value};
 use crate::ir::*;
@@ -99,7 +100,11 @@ impl Engine<'_, '_> {
             for (part, field, deeper) in parts(&constants[id]) {
                 let value = object(self, part, depth + deeper)
                     .map_or_else(|| self.constant(part), |(_, value, _)| value);
-                self.write(whole.written + field, value);
+                let field = match whole.class {
+                    Class::Data(Layout::Pair) => self.field(Layout::Pair, field),
+                    _ => SOME_ELEMENT,
+                };
+                field.written_cells().for_each(|cell| self.write(whole.written + cell, value));
             }
         }
         object(self, root, 0).map_or(super::values::NOTHING, |(_, value, _)| value)
@@ -116,9 +121,10 @@ impl Engine<'_, '_> {
         let structures = self.values.join(pair.1, vector.1);
         let atoms = self.values.of_kinds(Kinds::DATUM - OBJECT_KINDS);
         let datum = self.values.join(atoms, structures);
-        [pair.0.written, pair.0.written + 1, vector.0.written]
-            .into_iter()
-            .for_each(|cell| self.write(cell, datum));
+        let elements = SOME_ELEMENT.written_cells().map(|cell| vector.0.written + cell);
+        for cell in [pair.0.written, pair.0.written + 1].into_iter().chain(elements) {
+            self.write(cell, datum);
+        }
         let structures = self.values.filter(structures, kinds.into(), true);
         self.values.join(scalars, structures)
     }

@@ -8,34 +8,45 @@
 //! entered it, which is the pushdown matching.
 //!
 //! Variables live in the context, and are narrowed by tests and passed checks. Fields, captures and
-//! globals live in cells that only grow, and that wake the contexts which read them. Arguments are
-//! joined into whatever context a call picks, so every choice of contexts is sound, and budgets can
-//! coarsen that choice one lambda at a time. The work list always runs dry.
+//! globals live in cells that only grow, and that wake the contexts which read them. A few of those
+//! are also followed by flow, with strong updates, in a [`store`]. Arguments are joined into
+//! whatever context a call picks, so every choice of contexts is sound, and budgets can coarsen that
+//! choice one lambda at a time.
+//!
+//! 0CFA runs first, as a survey. It makes the [`guide`], which says what is worth following, and it
+//! sets the effort that refining may take. A run that passes that is thrown away, and the next keeps
+//! less apart in the codes that were costly. Only a run whose work list ran dry gives facts.
 //!
 //! Take `(define (id x) x) ((id f) 1) ((id g) 2)`. The first call of `id` passes the set {f}, and
 //! the second {g}. The keys differ, so `id` gets two contexts, with the results {f} and {g}, and
 //! each outer call has one callee. [`Precision::Monovariant`] gives `id` one context, whose result
 //! is {f, g}: when `g` joins it, the result's cell wakes the caller, which then calls both twice.
 
+mod agenda;
 mod calls;
+mod conditions;
 mod contexts;
 mod evaluate;
+mod fields;
+mod guide;
 mod heap;
 mod hubs;
 mod literals;
+mod mistakes;
 mod outside;
 mod primitives;
 mod report;
 mod sharpen;
+mod store;
 mod values;
-
-use std::collections::VecDeque;
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
+pub use self::contexts::Restraints;
+pub use self::mistakes::Mistake;
 use crate::api::Monitor;
-use crate::facts::{ContextId, Facts};
+use crate::facts::{ContextId, Degradation, Facts};
 use crate::ir::*;
 use crate::{Stopped, Tuning};
 
@@ -44,52 +55,60 @@ use crate::{Stopped, Tuning};
 pub enum Precision {
     /// One context for each code: 0CFA.
     Monovariant,
-    Contexts,
+    /// One for each call of it: 1CFA.
+    CallSite,
+    /// Matched calls and returns, but a parameter keeps what earlier calls gave it.
+    Pushdown,
+    /// Matched calls and returns, fresh parameters and a collected store.
+    Collecting,
 }
 
-/// Analyses a well-formed program.
+/// Analyses a well-formed program. `restraints` starts empty, or as an earlier analysis left it.
 pub fn analyse(
     program: &Program,
     precision: Precision,
     tuning: &Tuning,
+    restraints: &mut Restraints,
     monitor: &mut Monitor,
 ) -> Result<Facts, Stopped> {
-    let graphs = program.codes.iter().map(evaluate::Outline::of).collect();
-    let mut engine = Engine {
-        program,
-        tuning,
-        monitor,
-        outlines: &graphs,
-        values: values::Values::new(tuning),
-        heap: heap::Heap::default(),
-        policy: contexts::Policy::new(program, precision, tuning),
-        contexts: IndexVec::new(),
-        edges: FxHashMap::default(),
-        hubs: hubs::Hubs::default(),
-        literals: literals::Literals::new(program),
-        globals: IndexVec::new(),
-        outside: outside::Outside::default(),
-        queue: VecDeque::new(),
-        depth: 0,
-    };
-    engine.start();
-    loop {
-        engine.monitor.check()?;
-        engine.settle();
-        match engine.queue.pop_front() {
-            Some(heap::Reader::Context(context)) => engine.evaluate(context),
-            Some(heap::Reader::Hub(hub)) => engine.serve(hub),
-            Some(heap::Reader::Outside) => engine.act_as_outside(),
-            None => break,
+    let outlines = program.codes.iter().map(evaluate::Outline::of).collect();
+    let subject = Subject { program, tuning, outlines: &outlines };
+    let no_guide = guide::Guide::default();
+    let policy = contexts::Policy::new(program, Precision::Monovariant, restraints, tuning);
+    let mut survey = Engine::new(subject, &no_guide, policy, monitor);
+    survey.run(usize::MAX)?;
+    if precision == Precision::Monovariant {
+        return Ok(report::facts(survey));
+    }
+    let guide = guide::Guide::of(&survey, precision == Precision::Collecting);
+    let effort = survey.effort() * tuning.effort_factor
+        + program.size() * tuning.effort_per_step
+        + tuning.effort_least;
+    let mut bound = report::facts(survey);
+    for attempt in 0..tuning.effort_attempts {
+        let policy = contexts::Policy::new(program, precision, restraints, tuning);
+        let mut engine = Engine::new(subject, &guide, policy, monitor);
+        if engine.run(effort)? {
+            let has_collapsed = engine.heap.has_collapsed();
+            let mut facts = report::facts(engine);
+            if has_collapsed {
+                sharpen::sharpen(program, &mut facts, &bound);
+            }
+            return Ok(facts);
         }
+        engine.restrain(restraints, attempt);
     }
-    let has_collapsed = engine.heap.has_collapsed();
-    let mut facts = report::facts(engine);
-    if has_collapsed && precision == Precision::Contexts {
-        let bound = analyse(program, Precision::Monovariant, tuning, monitor)?;
-        sharpen::sharpen(program, &mut facts, &bound);
-    }
-    Ok(facts)
+    let lambdas = program.lambdas.iter_enumerated().filter(|(_, it)| it.role != Role::TopLevel);
+    bound.degraded = lambdas.map(|(id, _)| (id, Degradation::Shared)).collect();
+    Ok(bound)
+}
+
+/// What every run on one program shares.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    program: &'a Program,
+    tuning: &'a Tuning,
+    outlines: &'a IndexVec<CodeId, evaluate::Outline<'a>>,
 }
 
 struct Engine<'a, 'observer> {
@@ -97,7 +116,9 @@ struct Engine<'a, 'observer> {
     tuning: &'a Tuning,
     monitor: &'a mut Monitor<'observer>,
     outlines: &'a IndexVec<CodeId, evaluate::Outline<'a>>,
+    guide: &'a guide::Guide,
     values: values::Values,
+    stores: store::Stores,
     heap: heap::Heap,
     policy: contexts::Policy,
     contexts: IndexVec<ContextId, contexts::Context>,
@@ -106,7 +127,66 @@ struct Engine<'a, 'observer> {
     literals: literals::Literals,
     globals: IndexVec<GlobalId, heap::Cell>,
     outside: outside::Outside,
-    queue: VecDeque<heap::Reader>,
+    queue: agenda::Agenda,
     /// How many evaluations are waiting for a callee's first one.
     depth: usize,
+    /// The steps that have been evaluated, and the most effort that the run may take.
+    steps: usize,
+    effort_limit: usize,
+}
+
+impl<'a, 'observer> Engine<'a, 'observer> {
+    fn new(
+        Subject { program, tuning, outlines }: Subject<'a>,
+        guide: &'a guide::Guide,
+        policy: contexts::Policy,
+        monitor: &'a mut Monitor<'observer>,
+    ) -> Self {
+        Engine {
+            program,
+            tuning,
+            monitor,
+            outlines,
+            guide,
+            values: values::Values::new(tuning),
+            stores: store::Stores::new(),
+            heap: heap::Heap::default(),
+            policy,
+            contexts: IndexVec::new(),
+            edges: FxHashMap::default(),
+            hubs: hubs::Hubs::default(),
+            literals: literals::Literals::new(program),
+            globals: IndexVec::new(),
+            outside: outside::Outside::default(),
+            queue: agenda::Agenda::default(),
+            depth: 0,
+            steps: 0,
+            effort_limit: usize::MAX,
+        }
+    }
+
+    /// Returns whether the fixed point was reached within the effort.
+    fn run(&mut self, effort_limit: usize) -> Result<bool, Stopped> {
+        self.effort_limit = effort_limit;
+        self.start();
+        while !self.must_stop() {
+            self.settle();
+            match self.queue.pop() {
+                Some(heap::Reader::Context(context)) => self.evaluate(context),
+                Some(heap::Reader::Hub(hub)) => self.serve(hub),
+                Some(heap::Reader::Outside) => self.act_as_outside(),
+                None => return Ok(true),
+            }
+        }
+        self.monitor.check().map(|()| false)
+    }
+
+    fn effort(&self) -> usize {
+        self.steps + self.values.effort
+    }
+
+    /// Once this is true it stays so, and the engine's state is of no more use.
+    fn must_stop(&self) -> bool {
+        self.monitor.is_cancelled() || self.effort() > self.effort_limit
+    }
 }

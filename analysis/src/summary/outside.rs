@@ -7,6 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::Engine;
 use super::calls::{Arguments, Caller};
 use super::heap::{Cell, Origin, Reader};
+use super::store::UNKNOWN;
 use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, ObjectId, Set, Value};
 use crate::facts::Target;
 use crate::ir::*;
@@ -80,7 +81,13 @@ impl Engine<'_, '_> {
     }
 
     fn enter_closed(&mut self, lambda: Value, arguments: &Arguments, roots: &mut Vec<Target>) {
-        self.enter_closure(self.values.sets[lambda].objects[0], arguments, Caller::Outside, roots);
+        self.enter_closure(
+            self.values.sets[lambda].objects[0],
+            arguments,
+            Caller::Outside,
+            UNKNOWN,
+            roots,
+        );
     }
 
     /// The arguments of the failure handler.
@@ -104,6 +111,7 @@ impl Engine<'_, '_> {
                 id,
                 &Arguments { fixed: SmallVec::new(), more: Some(unknown) },
                 Caller::Outside,
+                UNKNOWN,
                 roots,
             );
             let result = self.results(&roots[first..], Reader::Outside);

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::Engine;
 use super::evaluate::Frame;
+use super::fields::SOME_ELEMENT;
 use super::heap::{Origin, Reader};
 use super::values::{Class, NOTHING, Value};
 use crate::ir::fold::fold;
@@ -51,12 +52,15 @@ impl Engine<'_, '_> {
                 return NOTHING;
             }
         }
-        let (reader, vector) = (frame.reader(), Class::Data(Layout::Vector));
+        let reader = frame.reader();
         let ty = |index: usize| self.values.ty(operands[index]);
         match primitive.behaviour {
             Behaviour::Identity => operands[0],
             Behaviour::Is(tested) => self.truth([ty(0).overlaps(tested), !ty(0).is_within(tested)]),
-            Behaviour::Same => self.truth(self.same(operands[0], operands[1])),
+            Behaviour::Same => {
+                let (a, b) = (operands[0], operands[1]);
+                self.truth([self.may_be_same(a, b), self.may_differ(a, b)])
+            }
             Behaviour::Arithmetic(operator) => {
                 self.values.of_kinds(operator.result(ty(0).kinds(), ty(1).kinds()))
             }
@@ -69,46 +73,44 @@ impl Engine<'_, '_> {
                 self.values.join(data, unknown)
             }
             Behaviour::Assert => self.values.of_kinds(Kinds::UNSPECIFIED),
-            Behaviour::Make(layout) => self.make(Class::Data(layout), origin, &operands),
-            Behaviour::MakeVector => self.make(vector, origin, &operands[1..]),
+            Behaviour::Make(layout) => self.make_of(frame, layout, origin, &operands),
+            Behaviour::MakeVector => match self.sole_natural(operands[0]) {
+                Some(length) if length <= self.tuning.vector_slots => {
+                    self.make_of(frame, Layout::Vector, origin, &vec![operands[1]; length])
+                }
+                _ => self.make_data(frame, Layout::Vector, origin, [(SOME_ELEMENT, operands[1])]),
+            },
             Behaviour::Get(layout @ Layout::Values(_), field) => {
                 let counted = self.get(operands[0], Class::Data(layout), field as usize, reader);
                 let uncounted = self.get(operands[0], Class::Values, 0, reader);
                 self.values.join(counted, uncounted)
             }
-            Behaviour::Get(layout, field) => self.get(
-                operands[0],
-                Class::Data(layout),
-                (field as usize).min(self.width(Class::Data(layout)) - 1),
-                reader,
-            ),
-            Behaviour::VectorRef => self.get(operands[0], vector, 0, reader),
-            Behaviour::Set(layout, field) => {
-                self.store(operands[0], Class::Data(layout), field as usize, operands[1])
+            Behaviour::Get(layout, index) => {
+                self.get_field(frame, operands[0], self.field(layout, index as usize))
             }
-            Behaviour::VectorSet => self.store(operands[0], vector, 0, operands[2]),
+            Behaviour::VectorRef => self.get_field(frame, operands[0], self.element(operands[1])),
+            Behaviour::Set(layout, index) => {
+                self.set_field(frame, operands[0], self.field(layout, index as usize), operands[1]);
+                self.values.of_kinds(Kinds::UNSPECIFIED)
+            }
+            Behaviour::VectorSet => {
+                self.set_field(frame, operands[0], self.element(operands[1]), operands[2]);
+                self.values.of_kinds(Kinds::UNSPECIFIED)
+            }
             Behaviour::ListToValues => self.list_to_values(operands[0], origin, frame),
         }
     }
 
-    fn store(&mut self, object: Value, class: Class, field: usize, value: Value) -> Value {
-        self.set(object, class, field.min(self.width(class) - 1), value);
-        self.values.of_kinds(Kinds::UNSPECIFIED)
-    }
-
-    /// Whether two values may be `eqv?`, and may not be. One abstract object stands for many, so
-    /// only constants are ever sure to be the same.
-    fn same(&self, a: Value, b: Value) -> [bool; 2] {
-        match (self.values.sole_constant(a), self.values.sole_constant(b)) {
-            (Some(a), Some(b)) => [a == b, a != b],
-            _ => {
-                let ty = self.values.ty(a);
-                [
-                    ty.overlaps(self.values.ty(b)),
-                    a != b || Constant::sole_value_of(ty.kinds()).is_none(),
-                ]
-            }
-        }
+    fn make_of(
+        &mut self,
+        frame: &mut Frame,
+        layout: Layout,
+        origin: Origin,
+        all: &[Value],
+    ) -> Value {
+        let contents: SmallVec<[_; 8]> =
+            all.iter().enumerate().map(|(index, &it)| (self.field(layout, index), it)).collect();
+        self.make_data(frame, layout, origin, contents)
     }
 
     fn folded_kind(&self, primitive: &Primitive, operands: &[Value]) -> Option<Kinds> {

@@ -41,7 +41,7 @@ pub(super) fn facts(mut engine: Engine) -> Facts {
             *flow_ids[value].get_or_insert_with(|| flows.push(flow(&engine, value)))
         };
         let mut calls = Vec::new();
-        for Made { place, operator: value, targets, hubs } in &context.calls {
+        for Made { place, operator: value, targets, hubs, .. } in &context.calls {
             let operator = flow_id(*value, &mut flows);
             let listed = hubs.iter().map(|&hub| &engine.hubs.all[hub]).filter(|hub| {
                 hub.procedures.is_some() || flows[operator].lambdas.len() <= LISTED_CALLEES
@@ -119,24 +119,13 @@ fn flow(engine: &Engine, value: Value) -> Flow {
         procedures.iter().chain(pooled).copied().filter_map(lambda_of).collect();
     lambdas.sort_unstable();
     lambdas.dedup();
-    let closed = match set.objects[..] {
-        [object] if set.kinds == Kinds::PROCEDURE => {
-            let object = engine.values.objects[object];
-            lambdas.first().filter(|_| {
-                object.class != Class::Any
-                    && object.made_in.is_none()
-                    && object.read == object.written
-            })
-        }
-        _ => None,
-    };
     Flow {
         ty: engine.values.ty(value),
         sole_value: engine
             .values
             .sole_constant(value)
             .map(Atom::Constant)
-            .or(closed.copied().map(Atom::Lambda)),
+            .or(engine.sole_closed_lambda(value).map(Atom::Lambda)),
         has_unknown_procedure: procedures.contains(&OUTSIDE),
         lambdas,
         records: record_types(engine, set),

@@ -1,8 +1,9 @@
 //! Abstract values: interned sets of kinds and objects, with memoised joins.
 //!
-//! Sets stay small by collapsing. Many objects of one class give way to the class's summary, and
-//! many classes to [`EVERYTHING`]. What a set gives up is *released*, and the heap then links it to
-//! the summary, so that reads see its fields and writes reach them.
+//! Sets stay small by collapsing. Many objects of one class give way to the summaries of the steps
+//! that made them, many of those to the class's summary, and many classes to [`EVERYTHING`]. What a
+//! set gives up is *released*, and the heap then links it to the summary, so that reads see its
+//! fields and writes reach them.
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
@@ -33,18 +34,19 @@ pub(super) const OBJECT_KINDS: Kinds = Kinds::PAIR
     .union(Kinds::PROCEDURE)
     .union(Kinds::CONTINUATION);
 /// The kinds that a set can know one constant of.
-const SCALAR_KINDS: Kinds = Kinds::all().difference(OBJECT_KINDS).difference(Kinds::UNIT);
+pub(super) const SCALAR_KINDS: Kinds =
+    Kinds::all().difference(OBJECT_KINDS).difference(Kinds::UNIT);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Class {
     /// [`EVERYTHING`] and [`OUTSIDE`].
     Any,
-    /// A vector has one cell for all its elements.
+    /// For the cells of a vector, see [`super::fields`].
     Data(Layout),
     /// Some number of values, with one cell for all.
     Values,
     Closure(LambdaId, EntryId),
-    /// Its one cell holds what is thrown to it.
+    /// Its cells hold what is [thrown](super::store::THROWN) to it.
     Continuation,
 }
 
@@ -68,6 +70,21 @@ pub(super) struct Object {
     pub read: Cell,
     pub written: Cell,
     pub made_in: Option<ContextId>,
+    /// The step that made it, or all that it summarises.
+    pub made_at: Option<Allocation>,
+}
+
+/// A step that makes objects.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Allocation {
+    pub code: CodeId,
+    pub var: Var,
+}
+
+impl Object {
+    pub fn is_summary(&self) -> bool {
+        self.read != self.written
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -86,8 +103,12 @@ pub(super) struct Values {
     pub entries: Interner<EntryId, Entry>,
     /// Reserved before a class has objects, so that a join can name it.
     pub summaries: FxHashMap<Class, ObjectId>,
-    /// Objects that the heap has yet to link, each with whether it went to [`EVERYTHING`].
-    pub released: Vec<(ObjectId, bool)>,
+    /// Reserved before a step has made a second object.
+    pub step_summaries: FxHashMap<(Class, Allocation), ObjectId>,
+    /// Objects that the heap has yet to link, each with what now stands for it.
+    pub released: Vec<(ObjectId, ObjectId)>,
+    /// How many objects joins have gone through.
+    pub effort: usize,
     joins: FxHashMap<(Value, Value), Value>,
     filters: FxHashMap<(Value, Type, bool), Value>,
     plain: FxHashMap<Kinds, Value>,
@@ -103,6 +124,7 @@ impl Values {
             read: Cell::from(0usize),
             written: Cell::from(0usize),
             made_in: None,
+            made_at: None,
         };
         let mut values = Values {
             sets: Interner::default(),
@@ -110,7 +132,9 @@ impl Values {
             objects: [any; 2].into_iter().collect(),
             entries: Interner::default(),
             summaries: FxHashMap::default(),
+            step_summaries: FxHashMap::default(),
             released: Vec::new(),
+            effort: 0,
             joins: FxHashMap::default(),
             filters: FxHashMap::default(),
             plain: FxHashMap::default(),
@@ -181,41 +205,78 @@ impl Values {
             (true, true) => x.constant.filter(|_| x.constant == y.constant),
             _ => x.constant.or(y.constant),
         };
-        let mut set = Set {
-            kinds: x.kinds | y.kinds,
-            constant,
-            objects: x.objects.iter().chain(&y.objects).copied().collect(),
-        };
-        self.collapse(&mut set.objects);
+        let mut set =
+            Set { kinds: x.kinds | y.kinds, constant, objects: union(&x.objects, &y.objects) };
+        self.effort += 1 + set.objects.len() / 8;
+        // Each operand has collapsed as far as it must.
+        if set.objects.len() > x.objects.len().max(y.objects.len()) {
+            self.effort += set.objects.len() / 2;
+            self.collapse(&mut set.objects);
+        }
         let joined = self.intern(set);
         self.joins.insert(key, joined);
         joined
     }
 
     fn collapse(&mut self, objects: &mut SmallVec<[ObjectId; 4]>) {
-        objects.sort_unstable_by_key(|&object| (self.objects[object].class, object));
-        objects.dedup();
+        let order = |&id: &ObjectId| (self.objects[id].class, self.objects[id].made_at, id);
+        objects.sort_unstable_by_key(order);
         let all = std::mem::take(objects);
-        for class in all.chunk_by(|&a, &b| self.objects[a].class == self.objects[b].class) {
-            // A summary is made before the other objects of its class.
-            let first = self.objects[class[0]];
-            if first.class != Class::Any
-                && (class.len() > self.class_limit || first.read != first.written)
-            {
-                self.released.extend(class.iter().map(|&object| (object, false)));
-                objects.push(self.summaries[&first.class]);
-            } else {
-                objects.extend_from_slice(class);
-            }
+        let mut rest = &all[..];
+        while let Some(&first) = rest.first() {
+            let class = self.objects[first].class;
+            let count = rest.iter().take_while(|&&id| self.objects[id].class == class).count();
+            self.collapse_class(&rest[..count], objects);
+            rest = &rest[count..];
         }
         if objects.len() > self.set_limit || objects.first() == Some(&EVERYTHING) {
             self.released.extend(
-                objects.iter().filter(|&&object| object > OUTSIDE).map(|&object| (object, true)),
+                objects.iter().filter(|&&object| object > OUTSIDE).map(|&id| (id, EVERYTHING)),
             );
             objects.retain(|object| *object == OUTSIDE);
             objects.push(EVERYTHING);
         }
         objects.sort_unstable();
+    }
+
+    /// Appends what stands for `members`, which are of one class and sorted by their steps. The
+    /// summary of the class is older than any of them, so it comes first if it is there.
+    fn collapse_class(&mut self, members: &[ObjectId], kept: &mut SmallVec<[ObjectId; 4]>) {
+        let first = self.objects[members[0]];
+        if members.len() == 1 || first.class == Class::Any {
+            return kept.extend_from_slice(members);
+        }
+        let (start, is_crowded) = (kept.len(), members.len() > self.class_limit);
+        for group in members.chunk_by(|&a, &b| self.objects[a].made_at == self.objects[b].made_at) {
+            let has_summary = group.iter().any(|&id| self.objects[id].is_summary());
+            match self.objects[group[0]].made_at {
+                Some(step) if group.len() > 1 && (is_crowded || has_summary) => {
+                    let summary = self.step_summaries[&(first.class, step)];
+                    self.released.extend(group.iter().map(|&id| (id, summary)));
+                    kept.push(summary);
+                }
+                _ => kept.extend_from_slice(group),
+            }
+        }
+        if kept.len() - start > self.class_limit || (first.is_summary() && first.made_at.is_none())
+        {
+            let summary = self.summaries[&first.class];
+            self.released.extend(kept.drain(start..).map(|id| (id, summary)));
+            kept.push(summary);
+        }
+    }
+
+    /// `value` without the objects that `is_kept` refuses.
+    pub fn retain(&mut self, value: Value, mut is_kept: impl FnMut(ObjectId) -> bool) -> Value {
+        let whole = &self.sets[value];
+        let objects: SmallVec<[ObjectId; 4]> =
+            whole.objects.iter().copied().filter(|&id| is_kept(id)).collect();
+        if objects.len() == whole.objects.len() {
+            return value;
+        }
+        let left: Kinds = objects.iter().map(|&id| self.objects[id].class.ty().kinds()).collect();
+        let kinds = whole.kinds - (OBJECT_KINDS - left);
+        self.intern(Set { kinds, constant: whole.constant, objects })
     }
 
     /// The part of `value` that is in `ty`, or that is not.
@@ -247,4 +308,15 @@ impl Values {
         self.filters.insert((value, ty, is_in), filtered);
         filtered
     }
+}
+
+fn union(mut a: &[ObjectId], mut b: &[ObjectId]) -> SmallVec<[ObjectId; 4]> {
+    let mut all = SmallVec::with_capacity(a.len().max(b.len()));
+    while let ([x, ..], [y, ..]) = (a, b) {
+        all.push(*x.min(y));
+        (a, b) = (&a[usize::from(x <= y)..], &b[usize::from(y <= x)..]);
+    }
+    all.extend_from_slice(a);
+    all.extend_from_slice(b);
+    all
 }

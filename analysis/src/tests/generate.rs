@@ -66,12 +66,14 @@ const HANDLERS: &str = "
 
 const DEPTH: u32 = 5;
 
-/// Which opaque primitives a program uses.
+/// What a program has much of.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Opaque {
-    Print,
-    /// Also those of [`OPAQUE_RESULTS`], which need a host to run.
-    All,
+pub enum Flavour {
+    Plain,
+    /// The primitives of [`OPAQUE_RESULTS`], which need a host to run.
+    Opaque,
+    /// Procedures in globals, assigned variables and fields, which are replaced and called.
+    Mutation,
 }
 
 /// A generated program, without its helpers.
@@ -96,23 +98,23 @@ impl Generated {
 /// Checks `property` on the same programs every time, and shrinks a failure. `PROPTEST_CASES`
 /// overrides `cases`.
 pub fn for_programs(cases: u32, property: impl Fn(&Generated) -> Result<(), String>) {
-    for_programs_with(cases, Opaque::Print, Just(()), |generated, ()| property(generated));
+    for_programs_with(cases, Flavour::Plain, Just(()), |generated, ()| property(generated));
 }
 
 /// The same, with a value of `extra` for each program.
 pub fn for_programs_with<S: Strategy>(
     cases: u32,
-    opaque: Opaque,
+    flavour: Flavour,
     extra: S,
     property: impl Fn(&Generated, S::Value) -> Result<(), String>,
 ) {
     let choices = proptest::collection::vec(any::<u8>(), 0..240);
     let test = |(choices, extra): (Vec<u8>, _)| {
-        property(&program(&choices, opaque), extra).map_err(TestCaseError::fail)
+        property(&program(&choices, flavour), extra).map_err(TestCaseError::fail)
     };
     match runner(cases).run(&(choices, extra), test) {
         Err(proptest::test_runner::TestError::Fail(reason, (choices, extra))) => {
-            panic!("{reason}\nwith {extra:?} in\n{}", program(&choices, opaque).closed())
+            panic!("{reason}\nwith {extra:?} in\n{}", program(&choices, flavour).closed())
         }
         other => other.unwrap(),
     }
@@ -125,18 +127,18 @@ pub fn runner(cases: u32) -> TestRunner {
 }
 
 /// The program that `choices` select. Smaller and fewer choices select a simpler one.
-pub fn program(choices: &[u8], opaque: Opaque) -> Generated {
+pub fn program(choices: &[u8], flavour: Flavour) -> Generated {
     let mut generator = Generator {
         choices: choices.iter(),
         scope: Vec::new(),
         names: 0,
         has_handlers: false,
-        opaque,
+        flavour,
     };
     generator.has_handlers = generator.choose(3) == 2;
     let mut text =
         [DECLARATIONS, FUEL, if generator.has_handlers { HANDLERS } else { "" }].concat();
-    for ty in OPAQUE_RESULTS.iter().filter(|_| opaque == Opaque::All) {
+    for ty in OPAQUE_RESULTS.iter().filter(|_| flavour == Flavour::Opaque) {
         text += &format!("\n(primitive some-{ty} opaque (params) (result {ty}) reads total)");
     }
     for _ in 0..generator.choose(3) {
@@ -146,7 +148,21 @@ pub fn program(choices: &[u8], opaque: Opaque) -> Generated {
         text += &format!("\n(define {name} {value})");
         generator.scope.push((name, ty));
     }
-    Generated(text + "\n" + &generator.compound(&Ty::Number, DEPTH))
+    if flavour == Flavour::Mutation {
+        let unary = procedure(&Ty::Number, &Ty::Number);
+        for _ in 0..=generator.choose(2) {
+            let ty = generator.place_of(&unary);
+            let (value, name) = (generator.construction(&ty, 1), generator.name());
+            text += &format!("\n(define {name} {value})");
+            generator.scope.push((name, ty));
+        }
+        text += &format!("\n{}", generator.statements(3));
+    }
+    Generated(
+        text + "\n"
+            + &generator
+                .compound(&Ty::Number, if flavour == Flavour::Mutation { 1 } else { DEPTH }),
+    )
 }
 
 #[derive(Clone, PartialEq)]
@@ -173,7 +189,7 @@ struct Generator<'a> {
     scope: Vec<(String, Ty)>,
     names: u32,
     has_handlers: bool,
-    opaque: Opaque,
+    flavour: Flavour,
 }
 
 impl Generator<'_> {
@@ -288,7 +304,7 @@ impl Generator<'_> {
                 self.fill(template, &[ty], depth)
             }
             17 if self.has_handlers => self.failure(ty, &other, depth),
-            18 | 19 if self.opaque == Opaque::All => self.opaque(ty, depth),
+            18 | 19 if self.flavour == Flavour::Opaque => self.opaque(ty, depth),
             _ => self.operation(ty, &other, depth),
         }
     }
@@ -367,6 +383,62 @@ impl Generator<'_> {
             Holder::Record => format!("(set-box! {name} @)"),
         };
         self.fill(&template, &[content], depth)
+    }
+
+    /// The type of a variable that holds a `content`, or an object that does.
+    fn place_of(&mut self, content: &Ty) -> Ty {
+        if self.choose(2) == 0 { content.clone() } else { self.holder_of(content.clone()).1 }
+    }
+
+    fn statements(&mut self, depth: u32) -> String {
+        (0..2 + self.choose(3)).map(|_| self.statement(depth)).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Replaces or calls the procedure in some place, or arranges more such statements.
+    fn statement(&mut self, depth: u32) -> String {
+        let unary = procedure(&Ty::Number, &Ty::Number);
+        let holds_unary =
+            |ty: &Ty| *ty == unary || matches!(ty, Ty::Holder(_, it) if **it == unary);
+        let places: Vec<_> = self.scope.iter().filter(|(_, ty)| holds_unary(ty)).cloned().collect();
+        let (name, ty) = self.pick(&places);
+        let (read, write) = match ty {
+            Ty::Holder(Holder::Pair, _) => (format!("(car {name})"), format!("set-car! {name}")),
+            Ty::Holder(Holder::Vector, _) => {
+                (format!("(vector-ref {name} 0)"), format!("vector-set! {name} 0"))
+            }
+            Ty::Holder(Holder::Record, _) => {
+                (format!("(unbox {name})"), format!("set-box! {name}"))
+            }
+            _ => (name.clone(), format!("set! {name}")),
+        };
+        let fresh = format!("(lambda (x) (+ x {}))", self.name().trim_start_matches('v'));
+        match self.choose(if depth == 0 { 6 } else { 11 }) {
+            0..=2 => format!("(print ({read} 1))"),
+            3 | 4 => format!("({write} {fresh})"),
+            5 => format!("(app (lambda (new) ({write} new)) {fresh})"),
+            6 | 7 => {
+                let ty = self.place_of(&unary);
+                let (value, local) = (self.construction(&ty, 1), self.name());
+                self.scope.push((local.clone(), ty));
+                let body = self.statements(depth - 1);
+                self.scope.pop();
+                format!("(let (({local} {value})) {body})")
+            }
+            _ => {
+                let templates = [
+                    "(if (again?) (begin @) (begin @))",
+                    "(let ((run (lambda () @))) (run) @)",
+                    "(let ((run (lambda () @))) (run) @ (run))",
+                    "(letrec ((go (lambda (n) @ (if (< n 1) 0 (go (- n 1)))))) (go 1))",
+                    "(call/cc (lambda (out) @ (if (again?) (out 0) 0) @))",
+                    "(let ((back (call/cc id))) @ (if (again?) (back back) 0))",
+                    "(try (lambda () @ (car 0)) (lambda (irritants) @))",
+                ];
+                let template = self.pick(&templates[..6 + usize::from(self.has_handlers)]);
+                let parts = template.split('@').map(str::to_owned);
+                parts.reduce(|text, part| text + &self.statements(depth - 1) + &part).unwrap()
+            }
+        }
     }
 
     /// Escapes through a continuation, or re-enters one.

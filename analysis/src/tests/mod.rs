@@ -5,6 +5,7 @@ mod builder;
 mod concrete;
 mod exact;
 mod generate;
+mod heap;
 mod optimise;
 mod passes;
 mod pushdown;

@@ -9,7 +9,7 @@ use proptest::sample::{select, subsequence};
 
 use crate::concrete::{self, Outcome, Reply, Request, Run, Store, Value};
 use crate::ir::{Constant, Kinds, Layout, Op, RecordId};
-use crate::tests::generate::{Opaque, for_programs, for_programs_with};
+use crate::tests::generate::{Flavour, for_programs, for_programs_with};
 use crate::tests::text::round_trip;
 use crate::tests::{all_reports, parse};
 use crate::{Analysis, Event, Extension, Options, Pass, Program, Sensitivity, Tag, Tuning};
@@ -145,7 +145,7 @@ fn optimise(program: &Program, options: &Options) -> Result<Option<Program>, Str
 fn optimising_again_and_again_keeps_the_result_and_the_output() {
     let compared = Cell::new(0);
     let rounds = proptest::collection::vec((any_options(), any::<bool>()), 3);
-    for_programs_with(400, Opaque::All, rounds, |generated, rounds| {
+    for_programs_with(400, Flavour::Opaque, rounds, |generated, rounds| {
         let mut program = parse(&generated.closed());
         let before = run_hosted(&program, STEPS);
         if !matches!(before.outcome, Outcome::Returned(_) | Outcome::Failed(_)) {
@@ -171,7 +171,7 @@ fn optimising_again_and_again_keeps_the_result_and_the_output() {
 #[test]
 fn what_opaque_primitives_return_is_predicted() {
     let checked = Cell::new(0);
-    for_programs_with(100, Opaque::All, Just(()), |generated, ()| {
+    for_programs_with(100, Flavour::Opaque, Just(()), |generated, ()| {
         let program = parse(&generated.closed());
         let run = run_hosted(&program, STEPS);
         all_reports(&program, STATES / 2).into_iter().try_for_each(|(name, report)| {

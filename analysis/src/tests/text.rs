@@ -5,7 +5,7 @@ use crate::ir::{Constant, Kinds};
 use crate::{Options, Program, Sensitivity, concrete};
 use proptest::prelude::*;
 
-use crate::tests::generate::{self, Opaque, for_programs, runner};
+use crate::tests::generate::{self, Flavour, for_programs, runner};
 use crate::tests::verify::SAMPLE;
 use crate::tests::{machines, options, parse};
 
@@ -127,12 +127,12 @@ fn mutated_text_never_panics_or_hangs() {
     let test = |(source, choices, edits): (u8, Vec<u8>, Vec<(u8, u16, u16)>)| {
         let text = match source {
             0 => SAMPLE.to_owned(),
-            1 => generate::program(&choices, Opaque::Print).closed(),
+            1 => generate::program(&choices, Flavour::Plain).closed(),
             2 => {
-                let program = parse(&generate::program(&choices, Opaque::Print).closed());
+                let program = parse(&generate::program(&choices, Flavour::Plain).closed());
                 program.optimise(&Options::default()).unwrap().to_string()
             }
-            _ => parse(&generate::program(&choices, Opaque::Print).open()).to_string(),
+            _ => parse(&generate::program(&choices, Flavour::Plain).open()).to_string(),
         };
         let text = text.replace('(', " ( ").replace(')', " ) ").replace("# (", "#(");
         let mut tokens: Vec<&str> = text.split_whitespace().collect();

@@ -43,9 +43,17 @@ pub struct Options {
     pub verify: bool,
     /// Make the program test what the back end concluded about it.
     pub check_flow: bool,
-    /// Make the program count its calls through closures.
-    pub count_calls: bool,
+    pub counting: Counting,
     pub listing: Option<Listing>,
+}
+
+/// What the program counts, for its statistics.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Counting {
+    Nothing,
+    IndirectCalls,
+    /// How often the call at each site of the program runs each lambda.
+    EachCall,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,10 +7,12 @@ use analysis::{Analysis, Program, Sensitivity};
 use target_lexicon::Triple;
 
 use super::arguments::{Analyze, AnalyzeFormat};
+use crate::compare::Profile;
 use crate::driver::fates::Fates;
 use crate::driver::{self, Engine, Settings, Source, Timings};
 use crate::failure::Failure;
 use crate::report::flow::FlowReport;
+use crate::report::hot_calls::Ran;
 use crate::report::source_page::{View, source_page};
 use crate::report::table;
 use crate::terminal;
@@ -33,6 +35,7 @@ pub fn analyze(arguments: &Analyze) -> Result<(), Failure> {
             program: source.program.view(),
             engine,
             findings,
+            profile: profile_as_written(&source, arguments)?.as_ref(),
             seconds,
         }))
     };
@@ -42,6 +45,9 @@ pub fn analyze(arguments: &Analyze) -> Result<(), Failure> {
         (true, AnalyzeFormat::Json) => terminal::print(&table::json(&rows()?)),
         (true, _) => refuse("--table is printed as text or json"),
         (false, AnalyzeFormat::Html) => terminal::print(&page(&load()?, arguments)?),
+        (_, AnalyzeFormat::Text | AnalyzeFormat::Dot) if arguments.input.is_some() => {
+            refuse("--input adds to the formats html and json")
+        }
         _ if arguments.analysis == Analysis::None => {
             refuse("--analysis none finds nothing to report")
         }
@@ -49,6 +55,16 @@ pub fn analyze(arguments: &Analyze) -> Result<(), Failure> {
         (false, AnalyzeFormat::Json) => report(|report| report.json()),
         (false, AnalyzeFormat::Dot) => report(|report| report.dot()),
     }
+}
+
+/// What the calls do without `-O`, which leaves each all of its callees.
+fn profile_as_written(source: &Source, arguments: &Analyze) -> Result<Option<Profile>, Failure> {
+    let Some(input) = &arguments.input else { return Ok(None) };
+    let profile = Profile::of(source, &Settings::for_host(None), input)?;
+    if let Some(fault) = &profile.fault {
+        terminal::tell(&format!("warning: the counts stop where the program {fault}"));
+    }
+    Ok(Some(profile))
 }
 
 fn table_rows(program: &Program, arguments: &Analyze) -> Vec<table::Row> {
@@ -75,7 +91,8 @@ fn table_rows(program: &Program, arguments: &Analyze) -> Vec<table::Row> {
         };
         table::Row { engine, finished: result.is_ok(), size, singleton_variables, seconds }
     };
-    exact.chain([Analysis::Monovariant, Analysis::PdcfaGc].map(engine)).map(row).collect()
+    let summaries = [Analysis::Monovariant, Analysis::CallSite, Analysis::Pdcfa, Analysis::PdcfaGc];
+    exact.chain(summaries.map(engine)).map(row).collect()
 }
 
 fn page(source: &Source, arguments: &Analyze) -> Result<String, Failure> {
@@ -86,7 +103,7 @@ fn page(source: &Source, arguments: &Analyze) -> Result<String, Failure> {
             analyses.len() - 1
         });
     let progress = terminal::progress_bar(analyses.len());
-    let mut views = Vec::new();
+    let (mut views, mut ran) = (Vec::new(), None);
     for analysis in analyses {
         progress.set_message(format!("optimising with {analysis}"));
         let engine = arguments.exact.engine(analysis);
@@ -96,11 +113,17 @@ fn page(source: &Source, arguments: &Analyze) -> Result<String, Failure> {
         let findings = (analysis != Analysis::None).then(run).transpose()?;
         let optimised = driver::rewrite(&source.program, &settings, &mut Timings::start())?;
         views.push(View { analysis, findings, fates: Fates::of(optimised.view()) });
+        if let Some(input) = arguments.input.as_ref().filter(|_| analysis == arguments.analysis) {
+            progress.set_message("running the program");
+            let optimised = Profile::of(source, &settings, input)?;
+            ran = profile_as_written(source, arguments)?
+                .map(|as_written| Ran { optimised, as_written });
+        }
         progress.inc(1);
     }
     progress.finish_and_clear();
     if let Some(findings) = &views[shown].findings {
         terminal::tell(&source.warnings(findings));
     }
-    Ok(source_page(source, &arguments.file.to_string_lossy(), &views, shown))
+    Ok(source_page(source, &arguments.file.to_string_lossy(), &views, shown, ran.as_ref()))
 }

@@ -55,7 +55,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   schc analyze prog.scm --analysis 0cfa
-  schc analyze prog.scm --format html > calls.html
+  schc analyze prog.scm --format html --input prog.in > calls.html
   schc analyze prog.scm --analysis exact-pdcfa-gc --format dot | dot -Tsvg > states.svg
   schc analyze prog.scm --table")]
     Analyze(Analyze),
@@ -162,6 +162,9 @@ pub struct Analyze {
     /// Run every analysis, and tabulate states, edges, singleton variables and time
     #[arg(long, conflicts_with_all = ["analysis", "context"])]
     pub table: bool,
+    /// Run the program with FILE as its standard input, and add what each call did to the html or json
+    #[arg(long, value_name = "FILE", conflicts_with = "table")]
+    pub input: Option<PathBuf>,
     #[command(flatten)]
     pub tune: Tune,
     #[command(flatten)]

@@ -10,7 +10,7 @@ use analysis::{Analysis, Program};
 use target_lexicon::Triple;
 
 use super::arguments::{Build, Emit, Run};
-use crate::back::{Linking, Listing};
+use crate::back::{Counting, Linking, Listing};
 use crate::driver::{self, Destination, Passes, Settings, Source, Timings};
 use crate::failure::Failure;
 use crate::terminal;
@@ -71,7 +71,7 @@ fn settings(arguments: &Build) -> Result<Settings, Failure> {
             ..Linking::from_environment()
         },
         check_flow: arguments.check_flow,
-        count_calls: false,
+        counting: Counting::Nothing,
         listing: match arguments.emit {
             Some(Emit::Clif) => Some(Listing::Clif),
             Some(Emit::Asm) => Some(Listing::Asm),

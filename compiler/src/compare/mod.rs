@@ -3,6 +3,7 @@
 mod chez;
 mod diff;
 mod measure;
+mod profile;
 mod statistics;
 
 use std::ffi::OsString;
@@ -15,8 +16,10 @@ use indicatif::ProgressBar;
 
 pub use diff::{Diff, DiffForm};
 pub use measure::serve_measurement;
+pub use profile::{Profile, Runs};
 pub use statistics::{Sample, geometric_mean};
 
+use crate::back::Counting;
 use crate::driver::fates::{FateCounts, Fates};
 use crate::driver::{self, Engine, Settings, Source, Timings};
 use crate::failure::Failure;
@@ -220,7 +223,7 @@ impl Trial<'_> {
         let seconds = timings.total().as_secs_f64();
 
         // Counting calls slows a program down, so it gets a build and a run of its own.
-        settings.count_calls = true;
+        settings.counting = Counting::IndirectCalls;
         let counting = Executable { program: out.with_extension("counting"), arguments: vec![] };
         let object = driver::generate(&program, &settings, &mut timings)?.object;
         driver::link(&object, &texts, &settings, &counting.program, &mut timings)?;

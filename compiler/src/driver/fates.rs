@@ -1,8 +1,8 @@
 //! What the optimiser made of the source's calls, read off the optimised program.
 
 use analysis::CallSite;
-use analysis::ir::{Callee, Position, Program, Spread};
-use index_vec::index_vec;
+use analysis::ir::{Callee, Code, CodeId, Position, Program, Spread};
+use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 pub struct Fates {
@@ -18,6 +18,9 @@ pub struct Copies {
     pub indirect: usize,
     /// An indirect one takes its arguments from a list or from multiple values.
     pub spreads: bool,
+    /// Of the direct ones' callees: whether one calls itself, and the size of the largest.
+    pub is_recursive: bool,
+    pub largest_callee: usize,
 }
 
 /// The fate of a call is the worst of its copies'.
@@ -40,12 +43,20 @@ impl Fates {
     pub fn of(optimised: &Program) -> Fates {
         let mut remaining = FxHashMap::<_, Copies>::default();
         let mut bodies = index_vec![0_usize; optimised.lambdas.len()];
+        let sizes: IndexVec<CodeId, usize> = optimised.codes.iter().map(Code::size).collect();
+        let is_recursive: IndexVec<CodeId, bool> = (optimised.codes.iter_enumerated())
+            .map(|(id, code)| code.calls().any(|(call, _)| call.callee == Callee::Direct(id)))
+            .collect();
         for code in &optimised.codes {
             bodies[code.lambda] += 1;
             for (call, site) in code.calls() {
                 let copies = remaining.entry(optimised.sites[site].position).or_default();
                 match call.callee {
-                    Callee::Direct(_) => copies.direct += 1,
+                    Callee::Direct(callee) => {
+                        copies.direct += 1;
+                        copies.is_recursive |= is_recursive[callee];
+                        copies.largest_callee = copies.largest_callee.max(sizes[callee]);
+                    }
                     Callee::Value(_, spread) => {
                         copies.indirect += 1;
                         copies.spreads |= spread != Spread::None;

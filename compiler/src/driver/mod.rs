@@ -39,7 +39,7 @@ pub struct Settings {
     pub target: Triple,
     pub linking: back::Linking,
     pub check_flow: bool,
-    pub count_calls: bool,
+    pub counting: back::Counting,
     pub listing: Option<back::Listing>,
 }
 
@@ -60,7 +60,7 @@ impl Settings {
             target,
             linking: back::Linking::from_environment(),
             check_flow: false,
-            count_calls: false,
+            counting: back::Counting::Nothing,
             listing: None,
         }
     }
@@ -128,7 +128,7 @@ pub fn generate(
         optimise: settings.engine.is_some(),
         verify: is_verifying(),
         check_flow: settings.check_flow,
-        count_calls: settings.count_calls,
+        counting: settings.counting,
         listing: settings.listing,
     };
     let output = back::generate(program.view(), &options)?;

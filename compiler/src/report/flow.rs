@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::calls::{explain, lambdas, most_callees_at_once, owners};
 use super::{counted, duration};
+use crate::compare::Profile;
 use crate::driver::Engine;
 use crate::names::{bare_name, lambda_name, place};
 
@@ -16,6 +17,8 @@ pub struct FlowReport<'a> {
     pub program: &'a Program,
     pub engine: Engine,
     pub findings: &'a Report,
+    /// What the calls did when the program ran without `-O`.
+    pub profile: Option<&'a Profile>,
     pub seconds: f64,
 }
 
@@ -42,6 +45,12 @@ impl FlowReport<'_> {
             }] += 1;
         }
         let [one, one_each, several, none] = tally;
+        let is_bundle = |site: &&CallSite| most_callees_at_once(site) > 1 && site.most_callees == 1;
+        if let bundles @ 1.. = calls.iter().filter(is_bundle).count() {
+            lines.push(format!(
+                "{bundles} of the calls with several callees are uses of a macro whose own calls have one each"
+            ));
+        }
         lines.push(format!(
             "{}: {one} with one callee, {one_each} with one in each context, {several} with several, {none} with none",
             counted(calls.len(), "call")
@@ -76,6 +85,12 @@ impl FlowReport<'_> {
                 let callees = self.in_source_order(&site.callees).into_iter();
                 call["callees"] = callees.map(|callee| self.lambda_json(callee)).collect();
                 call["contexts"] = site.contexts.len().into();
+                call["most_callees"] = site.most_callees.into();
+                if let Some(profile) = self.profile {
+                    let runs = profile.calls.get(&site.position);
+                    call["runs"] = runs.map_or(0, |runs| runs.count).into();
+                    call["reached"] = runs.map_or(0, |runs| runs.callees.len()).into();
+                }
                 call
             })
             .collect();

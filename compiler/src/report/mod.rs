@@ -5,6 +5,7 @@ mod chart;
 pub mod comparison;
 pub mod flow;
 mod grid;
+pub mod hot_calls;
 mod html;
 pub mod source_page;
 mod state_graph;

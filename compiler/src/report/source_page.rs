@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::calls::{explain, lambdas, most_callees_at_once, owners};
+use super::hot_calls::{self, Ran};
 use super::html::{self, escape};
 use super::{counted, state_graph};
 use crate::driver::Source;
@@ -28,7 +29,13 @@ pub struct View {
 }
 
 /// `views[shown]` colours the source at first. Some view must have findings.
-pub fn source_page(source: &Source, title: &str, views: &[View], shown: usize) -> String {
+pub fn source_page(
+    source: &Source,
+    title: &str,
+    views: &[View],
+    shown: usize,
+    ran: Option<&Ran>,
+) -> String {
     let program = source.program.view();
     // Every report lists the same calls.
     let reports: Vec<&Report> = views.iter().filter_map(|view| view.findings.as_ref()).collect();
@@ -45,6 +52,15 @@ pub fn source_page(source: &Source, title: &str, views: &[View], shown: usize) -
     let places: Value = (positions.iter())
         .map(|at| json!({"place": place(program, *at), "owner": data.lambda(data.owners[at])}))
         .collect();
+    let hot = ran.map(|ran| {
+        let (view, positions) = (&views[shown], positions.iter().enumerate());
+        let call = |(index, &position)| hot_calls::Call {
+            position,
+            reason: data.fate(view, index, position).1,
+        };
+        hot_calls::section(program, view.analysis.name(), &Vec::from_iter(positions.map(call)), ran)
+    });
+    let hot = hot.unwrap_or_default();
     let texts = Vec::from_iter(data.texts);
     let data = json!({"texts": texts, "calls": places, "analyses": analyses, "shown": shown});
 
@@ -54,7 +70,7 @@ pub fn source_page(source: &Source, title: &str, views: &[View], shown: usize) -
     let graph = graph.map(state_graph::section).unwrap_or_default();
     let body = format!(
         "<header><h1>{}</h1><div id=\"analyses\"></div><div id=\"legend\"></div></header>\n\
-         <main>\n{listings}{graph}</main>\n\
+         <main>\n{hot}{listings}{graph}</main>\n\
          <aside aria-live=\"polite\"><p>Choose a marked call to see what it can call under each \
          analysis, and what the optimiser made of it.</p></aside>\n{}<script>\n{}</script>\n",
         escape(title),
@@ -113,24 +129,36 @@ impl Data<'_> {
     }
 
     fn call(&mut self, view: &View, index: usize, position: Position) -> Value {
+        let (fate, why) = self.fate(view, index, position);
+        let groups = view.findings.as_ref().map(|report| self.groups(report, index));
+        json!({"fate": fate, "why": self.text(why), "groups": groups.unwrap_or_default()})
+    }
+
+    /// What became of a call, and why.
+    fn fate(&self, view: &View, index: usize, position: Position) -> (&'static str, String) {
         let copies = view.fates.copies(position);
         let reaches = |report: &Report| !report.call_sites()[index].contexts.is_empty();
         let is_reached = match &view.findings {
             Some(report) => reaches(report),
             None => self.reports.iter().any(|report| reaches(report)),
         };
-        let (fate, why) = match copies.fate() {
+        match copies.fate() {
             _ if !is_reached => ("unreached", "The program never gets here.".to_owned()),
             Fate::Inlined => {
                 ("inlined", "No call is left: it was inlined or became a loop.".to_owned())
             }
             Fate::Direct => {
-                ("direct", format!("It became {}.", counted(copies.direct, "direct call")))
+                let why = match copies {
+                    Copies { is_recursive: true, .. } => "the callee calls itself".to_owned(),
+                    Copies { largest_callee, .. } => format!(
+                        "the callee, of {}, is too large to copy here, or needs a frame of its own",
+                        counted(largest_callee, "step")
+                    ),
+                };
+                ("direct", format!("It became {}: {why}.", counted(copies.direct, "direct call")))
             }
             Fate::Indirect => ("indirect", self.why_indirect(view, index, copies)),
-        };
-        let groups = view.findings.as_ref().map(|report| self.groups(report, index));
-        json!({"fate": fate, "why": self.text(why), "groups": groups.unwrap_or_default()})
+        }
     }
 
     /// Each set of callees that a call has, with the contexts in which it has them.

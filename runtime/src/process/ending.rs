@@ -24,8 +24,9 @@ fn write_statistics() {
     let heap::Statistics { allocated_bytes, collections, major_collections } = heap::statistics();
     let json = format!(
         "{{\"allocated_bytes\":{allocated_bytes},\"collections\":{collections},\
-         \"major_collections\":{major_collections},\"indirect_calls\":{}}}\n",
-        state().indirect_calls
+         \"major_collections\":{major_collections},\"indirect_calls\":{},\"calls\":[{}]}}\n",
+        state().indirect_calls,
+        super::profile::counts()
     );
     if let Err(error) = std::fs::write(path, json) {
         fatal::complain(&format!("warning: cannot write the statistics: {error}\n"));

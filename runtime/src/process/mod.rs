@@ -5,6 +5,7 @@ mod calls;
 mod ending;
 mod entry;
 mod foreign;
+mod profile;
 mod report;
 mod system;
 

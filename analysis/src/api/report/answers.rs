@@ -24,6 +24,14 @@ struct Gathered {
     by_context: BTreeMap<ContextId, Flow>,
 }
 
+/// What the calls of one position and tag do.
+#[derive(Default)]
+struct Calls {
+    callees: Gathered,
+    most_callees: usize,
+    can_fail: bool,
+}
+
 impl Gathered {
     fn add(&mut self, context: ContextId, flow: &Flow) {
         self.all.join(flow);
@@ -51,7 +59,7 @@ impl<'a> Answers<'a> {
     pub fn call_sites(&self) -> Vec<CallSite> {
         let program = self.program;
         let key = |site: SiteId| (program.sites[site].position, program.sites[site].tag);
-        let mut found: BTreeMap<_, (Gathered, bool)> = BTreeMap::new();
+        let mut found: BTreeMap<_, Calls> = BTreeMap::new();
         for (call, site) in program.codes.iter().flat_map(Code::calls) {
             // The calls that join the pieces of a long top level are not in the source.
             let joins_pieces =
@@ -64,19 +72,20 @@ impl<'a> Answers<'a> {
             let code = &program.codes[context.code];
             for made in &context.calls {
                 let call = code.blocks[made.place.block].call_at(made.place.step as usize);
-                if let Some((call, (callees, can_fail))) =
-                    call.zip(found.get_mut(&key(made.place.site(code))))
-                {
-                    callees.add(id, &self.callees(made));
-                    *can_fail |= self.can_fail(call, &self.facts.flows[made.operator]);
+                if let Some((call, found)) = call.zip(found.get_mut(&key(made.place.site(code)))) {
+                    let callees = self.callees(made);
+                    found.callees.add(id, &callees);
+                    found.most_callees = found.most_callees.max(callees.lambdas.len());
+                    found.can_fail |= self.can_fail(call, &self.facts.flows[made.operator]);
                 }
             }
         }
-        let site = |((position, tag), (callees, can_fail)): (_, (Gathered, bool))| CallSite {
+        let site = |((position, tag), Calls { callees, most_callees, can_fail })| CallSite {
             location: self.location(position),
             position,
             tag,
             callees: self.flow_set(&callees.all),
+            most_callees,
             can_fail,
             contexts: self.by_context(&callees),
         };

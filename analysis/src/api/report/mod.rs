@@ -124,6 +124,8 @@ pub struct CallSite {
     /// What it can run, over all contexts. The kinds, records and constant are those of its
     /// operator, so they show whether that may also be something other than a procedure.
     pub callees: FlowSet,
+    /// The most procedures that any one of these calls can run in any one context.
+    pub most_callees: usize,
     /// The call itself may fail: its operator may be no procedure, or may not take the arguments.
     /// This says nothing of what the callee then does.
     pub can_fail: bool,

@@ -63,7 +63,7 @@ fn without_long_lists(value: Value) -> Value {
     }
     match items.len() {
         0 => rest,
-        ..=LONGEST_LIST => Value::list(items),
+        1..=LONGEST_LIST => Value::list(items),
         _ => Value::Vector(items.into()),
     }
 }

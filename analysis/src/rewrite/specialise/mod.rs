@@ -21,7 +21,9 @@ use crate::ir::Program;
 
 /// Clones may add the session's budget of steps, and half as many again for calls that span groups.
 pub(super) fn specialise(program: &mut Program, session: &mut Session) {
-    let Session { options, account, facts: Some(facts), clone_budget } = session else { return };
+    let Session { options, account, facts: Some(facts), clone_budget, .. } = session else {
+        return;
+    };
     let budget = if account.start_pass(program, 1) { *clone_budget } else { 0 };
     let groups = groups::group(program, facts, budget, account.room() / 2, &options.tuning);
     let clones = clones::plan(program, facts, &groups, options, account);

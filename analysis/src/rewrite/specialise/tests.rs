@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::api::{Monitor, find_facts};
+use crate::api::Monitor;
 use crate::concrete::{self, Outcome, Reply};
 use crate::facts::{Context, Facts, Flow};
 use crate::ir::{Atom, Code, Constant, Kinds, LambdaId, Program, text};
@@ -26,11 +26,16 @@ fn stops(falsify: fn(&Program, &mut Facts), input: [Constant; 2], message: &str)
     let options = Options::new(Analysis::Monovariant).with_checked_facts();
     let monitor = Monitor::new(|_| ControlFlow::Continue(()));
     let account = Account::of(&program, &options, monitor);
-    let mut session = Session { options: &options, account, facts: None, clone_budget: 0 };
+    let mut session = Session {
+        options: &options,
+        account,
+        facts: None,
+        restraints: Default::default(),
+        clone_budget: 0,
+    };
     session.run(Pass::Tidy, &mut program).unwrap();
-    let mut facts = find_facts(&program, &options, &mut session.account.monitor).unwrap().0;
-    falsify(&program, &mut facts);
-    session.facts = Some(facts);
+    session.run(Pass::Analyse, &mut program).unwrap();
+    falsify(&program, session.facts.as_mut().unwrap());
     session.run(Pass::Specialise, &mut program).unwrap();
     // The tests must survive all later rewriting.
     let program = crate::Program::new(program).optimise(&options).unwrap();

@@ -4,7 +4,7 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::Tuning;
 use crate::facts::Degradation;
-use crate::ir::{CodeId, Program};
+use crate::ir::{CodeId, LambdaId, Program};
 
 /// The kinds of key that a code has a budget for, finest first.
 #[derive(Clone, Copy)]
@@ -18,17 +18,21 @@ pub(super) enum Tier {
 pub(super) struct Budget {
     /// The most contexts in each tier.
     limit: usize,
+    /// What it costs to evaluate the code once for each mention.
+    fair_steps: usize,
     /// The contexts made so far, by [`Tier`].
     made: [usize; 3],
     /// What evaluating them has cost.
     pub steps: usize,
     pub degradation: Option<Degradation>,
+    pub restraint: Restraint,
 }
 
 /// A smaller program, a smaller code and one that is mentioned more often get more contexts.
 pub(super) fn share_out(
     program: &Program,
     references: &IndexVec<CodeId, Vec<CodeId>>,
+    restraints: &Restraints,
     tuning: &Tuning,
 ) -> IndexVec<CodeId, Budget> {
     let mut mentions: IndexVec<CodeId, usize> = index_vec![0; program.codes.len()];
@@ -43,17 +47,58 @@ pub(super) fn share_out(
         // A context for each mention of a small code keeps the cost linear, and lets a helper that
         // a large program shares serve all of it.
         let limit = (ordinary + mentions) * ordinary_size / code.size().max(ordinary_size) + 1;
-        budgets.push(Budget { limit, ..Budget::default() });
+        let fair_steps = code.vars.len() * (mentions + 1);
+        let restraint = restraints.get(code.lambda).copied().unwrap_or_default();
+        let degradation = match restraint {
+            Restraint::None => None,
+            Restraint::LambdasOnly => Some(Degradation::ByProcedures),
+            Restraint::Shared => Some(Degradation::Shared),
+        };
+        budgets.push(Budget { limit, fair_steps, restraint, degradation, ..Budget::default() });
     }
     budgets
 }
 
+/// What a code may no longer key on, since a run was thrown away on its account.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Restraint {
+    #[default]
+    None,
+    /// It keys only on the lambdas that it is passed.
+    LambdasOnly,
+    /// It has one context.
+    Shared,
+}
+
+/// The restraint of each lambda. A program that has been rewritten has much the same needs.
+pub type Restraints = IndexVec<LambdaId, Restraint>;
+
 impl Budget {
+    /// The restraint for the next run, after the `attempt` has been thrown away. A code `is_futile`
+    /// if a call of it had very many callees in spite of its contexts.
+    pub fn next_restraint(&self, is_futile: bool, attempt: usize, tuning: &Tuning) -> Restraint {
+        let tolerance = (tuning.effort_tolerance >> (2 * attempt).min(16)).max(1);
+        let is_costly = self.steps > self.fair_steps * tolerance;
+        let has_several = self.made.iter().sum::<usize>() > 1;
+        match self.restraint {
+            Restraint::None if has_several && (is_costly || is_futile || attempt > 0) => {
+                Restraint::LambdasOnly
+            }
+            Restraint::LambdasOnly if is_costly || is_futile => Restraint::Shared,
+            same => same,
+        }
+    }
+
     /// Pays for one more context in `tier`, or notes that the code has run out of those.
     pub fn spend(&mut self, tier: Tier, tuning: &Tuning) -> bool {
-        let steps_per_tier = tuning.context_steps * self.limit.max(tuning.context_least);
+        // Procedures decide calls, so their budget does not shrink as the program grows.
+        let limit = match tier {
+            Tier::Procedures => self.limit.max(tuning.context_procedures),
+            Tier::Values | Tier::Site => self.limit,
+        };
+        let steps_per_tier = tuning.context_steps * limit.max(tuning.context_least);
         let is_affordable = self.steps < (tier as usize + 1) * steps_per_tier;
-        if self.made[tier as usize] < self.limit && is_affordable {
+        if self.made[tier as usize] < limit && is_affordable {
             self.made[tier as usize] += 1;
             return true;
         }

@@ -16,10 +16,12 @@ mod recursion;
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use self::budgets::{Budget, Tier};
+pub use self::budgets::Restraints;
+use self::budgets::{Budget, Restraint, Tier};
 use self::keys::{Key, Projections};
-use super::calls::{Arguments, Caller, Made};
+use super::calls::{Arguments, Caller, Made, Shape};
 use super::heap::Cell;
+use super::store::StoreId;
 use super::values::{NOTHING, Value};
 use super::{Engine, Precision};
 use crate::facts::{ContextId, Degradation};
@@ -36,10 +38,29 @@ pub(super) struct Context {
     /// How many calls have picked it by its key.
     sharers: u32,
     pub result: Cell,
+    /// Holds something once the context may be entered more than once, which a second caller after
+    /// the first shows.
+    pub repeats: Cell,
+    pub first_entry: Option<Caller>,
+    /// On the way into each block that is no arm. Empty if the code has nothing to do with the store.
+    pub stores: IndexVec<Label, Option<StoreId>>,
+    /// What it hands back, once it has returned.
+    pub exit_store: Option<StoreId>,
     pub vars: IndexVec<Var, Value>,
     pub reached: IndexVec<Label, bool>,
     pub calls: Vec<Made>,
     pub is_queued: bool,
+    /// The steps that evaluating it has taken.
+    pub cost: usize,
+}
+
+/// A call of one code. `arguments` starts with the closure.
+#[derive(Clone, Copy)]
+pub(super) struct Visit<'a> {
+    pub code: CodeId,
+    pub arguments: &'a Arguments,
+    pub store: StoreId,
+    pub caller: Caller,
 }
 
 /// What contexts are chosen by.
@@ -50,19 +71,33 @@ pub(super) struct Policy {
     /// Codes have the same number if each can lead to the other through the program's text.
     cycles: IndexVec<CodeId, usize>,
     is_constructor: IndexVec<CodeId, bool>,
+    is_selector: IndexVec<CodeId, bool>,
     projections: Projections,
+    /// Without collection: all that each code has been passed so far.
+    passed: FxHashMap<(CodeId, Shape), Arguments>,
 }
 
 impl Policy {
-    pub fn new(program: &Program, precision: Precision, tuning: &Tuning) -> Policy {
+    pub fn new(
+        program: &Program,
+        precision: Precision,
+        restraints: &Restraints,
+        tuning: &Tuning,
+    ) -> Policy {
         let references = call_graph::references(program);
         Policy {
             precision,
             table: FxHashMap::default(),
-            budgets: budgets::share_out(program, &references, tuning),
+            budgets: budgets::share_out(program, &references, restraints, tuning),
             cycles: call_graph::cycles(&references),
             is_constructor: keys::constructors(program),
+            is_selector: program
+                .codes
+                .iter()
+                .map(|code| keys::is_selector(program, code))
+                .collect(),
             projections: Projections::default(),
+            passed: FxHashMap::default(),
         }
     }
 
@@ -77,23 +112,57 @@ impl Policy {
 }
 
 impl Engine<'_, '_> {
-    /// The context for a call of `code`. `arguments` starts with the closure, and `previous` is
-    /// the context that the same call entered when it passed less.
-    pub(super) fn context_for(
-        &mut self,
-        code: CodeId,
-        arguments: &Arguments,
-        caller: Caller,
-        previous: Option<ContextId>,
-    ) -> ContextId {
-        if self.policy.precision == Precision::Monovariant {
-            return self.keyed(code, Key::Shared, arguments, caller);
+    /// Tightens the restraints, after this run, the `attempt`, has taken too much effort.
+    pub(super) fn restrain(&self, restraints: &mut Restraints, attempt: usize) {
+        let mut is_futile = index_vec![false; self.program.codes.len()];
+        for context in &self.contexts {
+            is_futile[context.code] |= context.calls.iter().any(|call| !call.hubs.is_empty());
+        }
+        restraints.resize(self.program.lambdas.len(), Restraint::None);
+        for (id, code) in self.program.codes.iter_enumerated() {
+            let next = self.policy.budgets[id].next_restraint(is_futile[id], attempt, self.tuning);
+            restraints[code.lambda] = restraints[code.lambda].max(next);
+        }
+    }
+
+    /// What a call binds the parameters of `code` to. Without collection they keep their old values.
+    pub(super) fn bound_by(&mut self, code: CodeId, arguments: &Arguments) -> Arguments {
+        let mut bound = arguments.clone();
+        if self.policy.precision == Precision::Pushdown {
+            let key = (code, arguments.shape());
+            let old = self.policy.passed.entry(key).or_insert_with(|| arguments.clone());
+            let olds = old.fixed.iter_mut().chain(&mut old.more);
+            // The closure is no variable.
+            for (new, old) in bound.fixed.iter_mut().chain(&mut bound.more).zip(olds).skip(1) {
+                *old = self.values.join(*old, *new);
+                *new = *old;
+            }
+        }
+        bound
+    }
+
+    /// The context for a call. `previous` is the one that it entered when it passed less.
+    pub(super) fn context_for(&mut self, visit: Visit, previous: Option<ContextId>) -> ContextId {
+        let Visit { code, arguments, caller, .. } = visit;
+        let (site, restraint) = (self.site_of(caller), self.policy.budgets[code].restraint);
+        match self.policy.precision {
+            Precision::Monovariant => return self.keyed(Key::Shared, visit),
+            _ if restraint == Restraint::Shared => return self.keyed(Key::Shared, visit),
+            Precision::CallSite => return self.keyed(Key::Site(site), visit),
+            _ if self.guide.gains_nothing(code) => return self.keyed(Key::Shared, visit),
+            Precision::Pushdown | Precision::Collecting => {}
         }
         if let Some(start) = self.start_of_recursion(code, arguments, caller) {
             return start;
         }
-        let on_values = self.key_on_values(code, arguments, caller);
-        let on_procedures = self.key_on_procedures(arguments);
+        if restraint == Restraint::LambdasOnly {
+            let key = self.key_on_lambdas(visit);
+            return match previous {
+                Some(previous) if self.stays_in(previous, &key, &key) => previous,
+                _ => self.first_affordable([(Tier::Procedures, key)], visit),
+            };
+        }
+        let (on_values, on_procedures) = (self.key_on_values(visit), self.key_on_procedures(visit));
         if let Some(previous) = previous
             && self.stays_in(previous, &on_values, &on_procedures)
         {
@@ -103,16 +172,26 @@ impl Engine<'_, '_> {
             let makers = self.policy.budgets[self.contexts[maker].code];
             self.policy.budgets[code].inherit(makers);
         }
-        let on_site = Key::Site(self.site_of(caller).map(|site| self.program.sites[site].position));
+        let on_site = Key::Site(site);
         let keys =
             [(Tier::Values, on_values), (Tier::Procedures, on_procedures), (Tier::Site, on_site)];
+        self.first_affordable(keys, visit)
+    }
+
+    /// The context of the first key that has one, or that the budget can pay for.
+    fn first_affordable(
+        &mut self,
+        keys: impl IntoIterator<Item = (Tier, Key)>,
+        visit: Visit,
+    ) -> ContextId {
+        let code = visit.code;
         for (tier, key) in keys {
             let exists = self.policy.table.contains_key(&(code, key.clone()));
             if exists || self.policy.budgets[code].spend(tier, self.tuning) {
-                return self.keyed(code, key, arguments, caller);
+                return self.keyed(key, visit);
             }
         }
-        self.keyed(code, Key::Shared, arguments, caller)
+        self.keyed(Key::Shared, visit)
     }
 
     /// Whether a call whose arguments have grown keeps the context that it had. If it is the only
@@ -121,7 +200,7 @@ impl Engine<'_, '_> {
         let context = &mut self.contexts[id];
         let key = match context.key {
             Key::Values { .. } => on_values,
-            Key::Procedures(_) => on_procedures,
+            Key::Procedures(..) => on_procedures,
             Key::Site(_) | Key::Shared => return true,
         };
         if context.key == *key {
@@ -148,16 +227,11 @@ impl Engine<'_, '_> {
     }
 
     /// The context of `code` with `key`, which is made if there is none.
-    fn keyed(
-        &mut self,
-        code: CodeId,
-        key: Key,
-        arguments: &Arguments,
-        caller: Caller,
-    ) -> ContextId {
+    fn keyed(&mut self, key: Key, Visit { code, arguments, caller, .. }: Visit) -> ContextId {
         let id = *self.policy.table.entry((code, key.clone())).or_insert(self.contexts.next_idx());
         if id == self.contexts.next_idx() {
             let body = &self.program.codes[code];
+            let blocks = if self.guide.effects(code).is_involved() { body.blocks.len() } else { 0 };
             let context = Context {
                 code,
                 entered_from: self.site_of(caller),
@@ -169,11 +243,16 @@ impl Engine<'_, '_> {
                 },
                 key,
                 sharers: 0,
-                result: self.new_cells(1),
+                result: self.new_cells(2),
+                repeats: self.new_cells(1),
+                first_entry: None,
+                stores: index_vec![None; blocks],
+                exit_store: None,
                 vars: index_vec![NOTHING; body.vars.len()],
                 reached: index_vec![false; body.blocks.len()],
                 calls: Vec::new(),
                 is_queued: false,
+                cost: 0,
             };
             self.contexts.push(context);
         }

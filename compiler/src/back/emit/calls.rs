@@ -10,10 +10,10 @@ use schc_abi::tables::ABSENT;
 
 use super::Emitter;
 use super::asm::{ALLOCATION, Asm, INDIRECT_CALLS, argument, ins};
-use crate::back::Unit;
 use crate::back::conventions::{Convention, closure_signature, signature};
 use crate::back::represent::Rep;
 use crate::back::symbols::Function;
+use crate::back::{Counting, Unit};
 
 const CODE_OFFSET: i32 = WORD as i32 - Tag::Closure as i32;
 
@@ -92,6 +92,9 @@ impl Emitter<'_, '_> {
                     call.args.iter().copied().zip(convention.params.iter().map(|param| param.0)),
                     0,
                 );
+                let lambda =
+                    self.asm.word(layout::fixnum(self.program.codes[code].lambda.raw().into()));
+                self.count_call(lambda);
                 let mut registers = Vec::new();
                 for (index, (value, &(_, is_in_register))) in
                     values.into_iter().zip(&convention.params).enumerate()
@@ -131,7 +134,8 @@ impl Emitter<'_, '_> {
                 )
             }
         };
-        if self.unit.options.count_calls {
+        self.count_call(closure);
+        if self.unit.options.counting == Counting::IndirectCalls {
             let calls = self.asm.load_at(types::I64, INDIRECT_CALLS);
             let calls = self.asm.add(calls, 1);
             self.asm.store_at(calls, INDIRECT_CALLS);
@@ -143,6 +147,14 @@ impl Emitter<'_, '_> {
             self.asm.code_of(closure),
             [closure, count].into_iter().chain(args).collect(),
         )
+    }
+
+    /// `callee` is a closure, or a lambda's index.
+    fn count_call(&mut self, callee: Value) {
+        if self.unit.options.counting == Counting::EachCall {
+            let site = self.asm.word(layout::fixnum(self.asm.site().raw().into()));
+            self.call_runtime("schc_count_call", &[site, callee], None);
+        }
     }
 
     fn direct(&mut self, code: CodeId) -> FuncRef {

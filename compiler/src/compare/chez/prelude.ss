@@ -224,3 +224,87 @@
     (+ (time-second now) (/ (time-nanosecond now) 1e9))))
 
 (define (get-environment-variable name) (getenv name))
+
+;;; SRFI 69, on Chez's own tables. They are walked in another order than schc's.
+
+(define hash chez:equal-hash)
+(define hash-by-identity chez:equal-hash)
+
+(define make-hash-table
+  (case-lambda
+    (() (make-hash-table equal?))
+    ((same?)
+     (make-hash-table same? (cond ((eq? same? string=?) string-hash)
+                                  ((eq? same? string-ci=?) string-ci-hash)
+                                  (else hash))))
+    ((same? hash . hints)
+     (cond ((eq? same? eq?) (make-eq-hashtable))
+           ((eq? same? eqv?) (make-eqv-hashtable))
+           ((logbit? 1 (procedure-arity-mask hash)) (make-hashtable hash same?))
+           (else (make-hashtable (lambda (key) (hash key 1073741789)) same?))))))
+
+(define (hash-table? object) (hashtable? object))
+(define (hash-table-size table) (hashtable-size table))
+(define (hash-table-ref/default table key default) (hashtable-ref table key default))
+(define (hash-table-set! table key value) (hashtable-set! table key value))
+(define (hash-table-delete! table key) (hashtable-delete! table key))
+(define (hash-table-exists? table key) (hashtable-contains? table key))
+(define (hash-table-keys table) (vector->list (hashtable-keys table)))
+(define (hash-table-values table) (vector->list (hashtable-values table)))
+(define (hash-table-copy table . hints) (hashtable-copy table #t))
+
+(define (hash-table-update!/default table key update default)
+  (hashtable-update! table key update default))
+
+(define %absent (list 'absent))
+
+(define hash-table-ref
+  (case-lambda
+    ((table key) (hash-table-ref table key (lambda () (error "hash-table-ref: no such key" key))))
+    ((table key on-missing)
+     (let ((value (hashtable-ref table key %absent)))
+       (if (eq? value %absent) (on-missing) value)))))
+
+(define hash-table-update!
+  (case-lambda
+    ((table key update) (hashtable-set! table key (update (hash-table-ref table key))))
+    ((table key update on-missing)
+     (hashtable-set! table key (update (hash-table-ref table key on-missing))))))
+
+(define (hash-table-fold table combine seed)
+  (let-values (((keys values) (hashtable-entries table)))
+    (do ((index 0 (fx+ index 1))
+         (result seed (combine (vector-ref keys index) (vector-ref values index) result)))
+        ((fx= index (vector-length keys)) result))))
+
+(define (hash-table-walk table visit)
+  (let-values (((keys values) (hashtable-entries table)))
+    (vector-for-each visit keys values)))
+
+(define (hash-table->alist table)
+  (hash-table-fold table (lambda (key value entries) (cons (cons key value) entries)) '()))
+
+(define (alist->hash-table entries . options)
+  (let ((table (apply make-hash-table options)))
+    (for-each (lambda (entry) (hashtable-set! table (car entry) (cdr entry))) (reverse entries))
+    table))
+
+(define (hash-table-merge! target source)
+  (hash-table-walk source (lambda (key value) (hashtable-set! target key value)))
+  target)
+
+;;; SRFI 132. Chez has `list-sort` and `vector-sort`, which are stable.
+
+(define (list-sort! less? items) (sort! less? items))
+(define (list-stable-sort less? items) (list-sort less? items))
+(define (list-stable-sort! less? items) (sort! less? items))
+(define (list-merge less? left right) (merge less? left right))
+(define (list-merge! less? left right) (merge! less? left right))
+(define (vector-stable-sort less? items) (vector-sort less? items))
+(define (vector-sort! items less?) (chez:vector-sort! less? items))
+(define (vector-stable-sort! items less?) (chez:vector-sort! less? items))
+
+(define (list-sorted? less? items)
+  (or (null? items)
+      (null? (cdr items))
+      (and (not (less? (cadr items) (car items))) (list-sorted? less? (cdr items)))))

@@ -68,4 +68,6 @@ document.querySelector("main").addEventListener("click", ({ target }) => {
   if (target.matches(".source a")) choose(target);
 });
 show(analyses[shown]);
-reveal(markOf.get(Number(location.hash.match(/^#call-(\d+)$/)?.[1])));
+const followLink = () => reveal(markOf.get(Number(location.hash.match(/^#call-(\d+)$/)?.[1])));
+addEventListener("hashchange", followLink);
+followLink();

@@ -72,7 +72,7 @@ impl Subject {
             optimise: true,
             verify: true,
             check_flow: true,
-            count_calls: false,
+            counting: crate::back::Counting::Nothing,
             listing: None,
         };
         let output = generate_with(&self.program, &options, &self.representations, &planner);
