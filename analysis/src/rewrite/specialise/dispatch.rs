@@ -69,19 +69,34 @@ impl Planner<'_> {
         (is_plain && is_known && lambdas.len() <= limit).then_some(lambdas)
     }
 
-    /// Whether one direct call serves all these targets of one lambda. Closures that each have a
-    /// better clone of their own keep to it. There are none if the count of arguments is wrong.
+    /// Whether one direct call serves all these targets of one lambda. There are none if the count
+    /// of arguments is wrong. Closures that each have a better clone of their own keep to it only
+    /// if a shared one would call through a closure too, so cloning adds no such call.
     fn can_share_clone(&self, targets: &[Target]) -> bool {
         let Some(first) = targets.first() else { return false };
         let (groups, contexts) = (self.groups, &self.facts.contexts);
         let maker_group = |target: &Target| target.closure_made_in.map(|maker| groups.of[maker]);
-        targets.iter().all(|target| {
+        let gains_nothing_apart = |target: &Target| {
             let (own, other) = (target.context, first.context);
-            let gains_nothing_apart = groups.by_calls[own] == groups.by_calls[other]
+            groups.by_calls[own] == groups.by_calls[other]
                 || groups.of[own] == groups.of[other]
-                || maker_group(target) == maker_group(first);
-            contexts[own].code == contexts[other].code && gains_nothing_apart
-        })
+                || maker_group(target) == maker_group(first)
+        };
+        targets.iter().all(|it| contexts[it.context].code == contexts[first.context].code)
+            && (targets.iter().all(gains_nothing_apart) || self.has_few_callees_together(targets))
+    }
+
+    /// Whether a clone for all the targets could test for the callees of each of its calls.
+    fn has_few_callees_together(&self, targets: &[Target]) -> bool {
+        let limit = self.options.tuning.callee_limit;
+        let mut callees: Vec<(Place, LambdaId)> = Vec::new();
+        for call in targets.iter().flat_map(|target| &self.facts.contexts[target.context].calls) {
+            let lambdas = self.facts.flows[call.operator].lambdas.iter().take(limit + 1);
+            callees.extend(lambdas.map(|&lambda| (call.place, lambda)));
+        }
+        callees.sort_unstable();
+        callees.dedup();
+        callees.chunk_by(|a, b| a.0 == b.0).all(|of_one_call| of_one_call.len() <= limit)
     }
 
     /// Whether the caller can make the rest list that a direct call may need.
