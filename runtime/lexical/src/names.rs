@@ -1,7 +1,5 @@
 //! The spelling of characters and symbols.
 
-use crate::number::{NumberError, parse_number};
-
 const STANDARD_NAMES: [(&str, char); 9] = [
     ("alarm", '\x07'),
     ("backspace", '\x08'),
@@ -48,6 +46,7 @@ pub fn symbol_needs_bars(name: &str) -> bool {
     !name.chars().all(is_plain) || starts_like_a_number(name)
 }
 
+/// This does without the parser of numbers, which would come into every program that writes.
 fn starts_like_a_number(name: &str) -> bool {
     let unsigned = name.strip_prefix(['+', '-']);
     let is_special = unsigned.and_then(|rest| rest.get(..5)).is_some_and(|start| {
@@ -58,7 +57,7 @@ fn starts_like_a_number(name: &str) -> bool {
         || rest == "."
         || rest.strip_prefix('.').unwrap_or(rest).starts_with(|first: char| first.is_ascii_digit())
         || is_special
-        || (unsigned.is_some() && parse_number(name, 10) != Err(NumberError::NotANumber))
+        || matches!(unsigned, Some("i" | "I"))
 }
 
 #[cfg(test)]
@@ -71,6 +70,18 @@ mod tests {
             assert!(!symbol_needs_bars(name), "{name}");
         }
         for name in ["", ".", "a b", "2", "1+", "-.4", "+i", "+NaN.0abc", "a|", "#a", ",a", "\\"] {
+            assert!(symbol_needs_bars(name), "{name}");
+        }
+    }
+
+    #[test]
+    fn every_short_numeral_needs_bars() {
+        const LETTERS: [&str; 11] = ["", "+", "-", ".", "/", "@", "1", "e", "i", "I", "inf.0"];
+        let mut names = vec![String::new()];
+        for _ in 0..5 {
+            names = names.iter().flat_map(|name| LETTERS.map(|it| format!("{name}{it}"))).collect();
+        }
+        for name in names.iter().filter(|name| crate::parse_number(name, 10).is_ok()) {
             assert!(symbol_needs_bars(name), "{name}");
         }
     }
