@@ -23,8 +23,8 @@ pub enum Constant {
     Fixnum(i64),
     /// The bits of an `f64`, so that `-0.0` and NaNs stay distinct.
     Flonum(u64),
-    /// A bignum, ratio or complex number in canonical decimal Scheme notation. No engine computes
-    /// with it.
+    /// A bignum, ratio or complex number in canonical decimal Scheme notation. Optimising makes a
+    /// new one only from another, or by a client's [`Fold`](super::Fold).
     Number(Kinds, Box<str>),
     /// Only `false` fails a test.
     Boolean(bool),
@@ -59,6 +59,35 @@ impl Constant {
     /// The fixnum `number`, if it is in range.
     pub fn fixnum(number: i64) -> Option<Constant> {
         (FIXNUM_MIN..=FIXNUM_MAX).contains(&number).then_some(Constant::Fixnum(number))
+    }
+
+    /// The fixnum or bignum `number`.
+    pub fn integer(number: i128) -> Constant {
+        let small = i64::try_from(number).ok().and_then(Constant::fixnum);
+        small.unwrap_or_else(|| Constant::Number(Kinds::BIGNUM, number.to_string().into()))
+    }
+
+    /// Its value, if it is an exact integer of at most 128 bits.
+    pub fn as_integer(&self) -> Option<i128> {
+        match self {
+            &Constant::Fixnum(number) => Some(number.into()),
+            Constant::Number(Kinds::BIGNUM, text) => text.parse().ok(),
+            _ => None,
+        }
+    }
+
+    /// Whether it is a real number that is not below zero.
+    pub(crate) fn is_not_negative(&self) -> bool {
+        match self {
+            &Constant::Fixnum(number) => number >= 0,
+            &Constant::Flonum(bits) => f64::from_bits(bits) >= 0.0,
+            Constant::Number(Kinds::BIGNUM | Kinds::RATIO, text) => !text.starts_with('-'),
+            _ => false,
+        }
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        *self == Constant::Fixnum(0) || *self == Constant::flonum(0.0)
     }
 
     /// The one value of `kinds`, if it has just one.

@@ -1,6 +1,6 @@
 //! Computes primitives on constants, exactly as they compute at run time, or declines.
 
-use super::{Arithmetic, Behaviour, Comparison, Constant, Effect, Primitive};
+use super::{Arithmetic, Behaviour, Comparison, Constant, Effect, Kinds, Primitive};
 
 /// `operands` must have the types that the primitive asks for.
 pub(crate) fn fold(primitive: &Primitive, operands: &[&Constant]) -> Option<Constant> {
@@ -8,8 +8,12 @@ pub(crate) fn fold(primitive: &Primitive, operands: &[&Constant]) -> Option<Cons
         (Behaviour::Opaque, _) => {
             by_client(primitive, operands).filter(|result| !result.has_identity())
         }
-        (Behaviour::Arithmetic(operator), [Constant::Fixnum(a), Constant::Fixnum(b)]) => {
-            on_fixnums(operator, *a, *b)
+        (Behaviour::Arithmetic(operator), [a, b])
+            if let Some((x, y)) = a.as_integer().zip(b.as_integer()) =>
+        {
+            // A client that has given no bignum may have none.
+            let kinds = a.kind() | b.kind() | Kinds::FIXNUM;
+            on_integers(operator, x, y).filter(|result| kinds.contains(result.kind()))
         }
         (Behaviour::Arithmetic(Arithmetic::Divide), [_, Constant::Fixnum(0)]) => None,
         (Behaviour::Arithmetic(operator), [a, b]) => on_flonums(operator, exactly(a)?, exactly(b)?),
@@ -39,16 +43,16 @@ fn exactly(constant: &Constant) -> Option<f64> {
     }
 }
 
-fn on_fixnums(operator: Arithmetic, a: i64, b: i64) -> Option<Constant> {
-    Constant::fixnum(match operator {
-        Arithmetic::Add => a + b,
-        Arithmetic::Subtract => a - b,
+fn on_integers(operator: Arithmetic, a: i128, b: i128) -> Option<Constant> {
+    Some(Constant::integer(match operator {
+        Arithmetic::Add => a.checked_add(b)?,
+        Arithmetic::Subtract => a.checked_sub(b)?,
         Arithmetic::Multiply => a.checked_mul(b)?,
         Arithmetic::Divide if a.checked_rem(b)? != 0 => return None,
         Arithmetic::Divide | Arithmetic::Quotient => a.checked_div(b)?,
         Arithmetic::Remainder => a.checked_rem(b)?,
-        Arithmetic::Modulo => (a.checked_rem(b)? + b) % b,
-    })
+        Arithmetic::Modulo => a.checked_rem(b)?.checked_add(b)? % b,
+    }))
 }
 
 fn on_flonums(operator: Arithmetic, a: f64, b: f64) -> Option<Constant> {

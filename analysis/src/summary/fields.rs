@@ -162,6 +162,14 @@ impl Engine<'_, '_> {
         made
     }
 
+    /// What the guide calls a cell of the object, if it can be followed.
+    pub(super) fn place_of(&self, object: Object, cell: usize) -> Option<Place> {
+        match object.made_at {
+            Some(step) => Some(Place::Field(step, cell)),
+            None => Some(Place::Literal(*self.literals.single_pairs.get(&object.read)?, cell)),
+        }
+    }
+
     /// A strong update of those `cells` of the object that are followed. They are in order.
     fn replace(
         &mut self,
@@ -170,7 +178,7 @@ impl Engine<'_, '_> {
         cells: impl IntoIterator<Item = (usize, Value)>,
     ) {
         let known = |(cell, value)| {
-            let location = self.guide.location(Place::Field(object.made_at?, cell))?;
+            let location = self.guide.location(self.place_of(object, cell)?)?;
             Some(Known { cell: object.read + cell, location, value })
         };
         let added: SmallVec<[Known; 2]> = cells.into_iter().filter_map(known).collect();
@@ -184,6 +192,7 @@ impl Engine<'_, '_> {
     /// Whether the object, of which `location` is a field, stands for one at a time.
     fn is_alone(&mut self, object: Object, location: Location, reader: Reader) -> bool {
         self.guide.local_to(location).is_some()
+            || self.guide.is_of_literal(location)
             || object
                 .made_in
                 .is_some_and(|it| self.read(self.contexts[it].repeats, reader) == NOTHING)

@@ -4,11 +4,11 @@
 //! written to, so those that share structure are all one object.
 
 use index_vec::{IndexVec, index_vec};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Engine;
 use super::fields::SOME_ELEMENT;
-use super::heap::Origin;
+use super::heap::{Cell, Origin};
 use super::values::{Class, OBJECT_KINDS, Value};
 use crate::ir::*;
 
@@ -17,6 +17,8 @@ pub(super) struct Literals {
     lambdas: IndexVec<LambdaId, Option<Value>>,
     /// How many ways there are to each constant: from its parents, and from the code.
     references: IndexVec<ConstantId, u32>,
+    /// The literals that are one pair and share it with no other, by the first cell of each.
+    pub single_pairs: FxHashMap<Cell, ConstantId>,
 }
 
 /// Each part with its field, and how much deeper it lies.
@@ -52,6 +54,7 @@ impl Literals {
             constants: index_vec![None; count],
             lambdas: index_vec![None; program.lambdas.len()],
             references,
+            single_pairs: FxHashMap::default(),
         }
     }
 }
@@ -95,8 +98,12 @@ impl Engine<'_, '_> {
                 if is_shared { Origin::Nowhere } else { Origin::Literal(root, depth.min(deepest)) };
             Some(this.object(Class::Data(layout(&constants[id])?), origin))
         };
+        let is_single = nodes.len() == 1 && !is_shared;
         for (id, depth) in nodes {
             let Some((whole, ..)) = object(self, id, depth) else { continue };
+            if is_single && whole.class == Class::Data(Layout::Pair) {
+                self.literals.single_pairs.insert(whole.read, id);
+            }
             for (part, field, deeper) in parts(&constants[id]) {
                 let value = object(self, part, depth + deeper)
                     .map_or_else(|| self.constant(part), |(_, value, _)| value);

@@ -37,6 +37,7 @@ mod outside;
 mod primitives;
 mod report;
 mod sharpen;
+mod signs;
 mod store;
 mod values;
 

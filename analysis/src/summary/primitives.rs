@@ -52,6 +52,11 @@ impl Engine<'_, '_> {
                 return NOTHING;
             }
         }
+        if primitive.behaviour == Behaviour::Compare(Comparison::Less)
+            && self.is_never_below(frame, args[0], args[1])
+        {
+            return self.values.of_kinds(Kinds::FALSE);
+        }
         let reader = frame.reader();
         let ty = |index: usize| self.values.ty(operands[index]);
         match primitive.behaviour {

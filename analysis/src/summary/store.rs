@@ -7,7 +7,7 @@
 //!
 //! Only a cell that stands for one location has an entry, so a write replaces it. That is so of:
 //!
-//! - A global.
+//! - A global, or a field of a literal that is a single pair.
 //! - A field of an object that is made once. Its context must have been entered by one call, from
 //!   such a context, at a place that no loop or continuation repeats. That is assumed until the
 //!   context's [`repeats`](super::contexts::Context::repeats) cell says otherwise. Each read asks.

@@ -94,7 +94,7 @@
     ;; that matches, or #f. It runs in the guard's extent but on the stack of the raise, so that
     ;; declining needs no second continuation.
     (define (call-with-guard body select)
-      (let* ((stack (%continuation))
+      (let* ((stack (%guard-continuation))
              (home (current-extent))
              (handler (lambda (object)
                         (let ((origin (current-extent)))

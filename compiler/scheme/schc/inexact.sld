@@ -32,7 +32,8 @@
 
     (define-open-coded sqrt
       (lambda (z)
-        (cond ((not (%flonum? z)) (%sqrt z))
+        (cond ((not (%flonum? z))
+               (if (and (%exact-rational? z) (not (< z 0))) (%real-sqrt z) (%sqrt z)))
               ((< z 0.0) (%inexact-complex 0.0 (%fl-sqrt (%fl-negate z))))
               (else (%fl-sqrt z)))))
 

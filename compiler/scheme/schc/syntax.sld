@@ -8,4 +8,5 @@
           define-syntax let-syntax letrec-syntax syntax-rules syntax-error ... _
           cond-expand include include-ci
           define-open-coded
-          %apply %apply-values %values %continuation %throw %features %unspecified %eof))
+          %apply %apply-values %values %continuation %guard-continuation %throw
+          %features %unspecified %eof))

@@ -1,8 +1,7 @@
 ;;; SRFI 151: bitwise operations on exact integers in two's complement.
 (define-library (srfi 151)
   (import (scheme base) (scheme case-lambda) (only (schc syntax) define-open-coded)
-          (only (schc primitives) %fixnum? %fx-and %fx-or %fx-xor %fx- %fx-shift-left
-                %fx-shift-right %bitwise-and %bitwise-ior %bitwise-xor %arithmetic-shift
+          (only (schc primitives) %bitwise-and %bitwise-ior %bitwise-xor %arithmetic-shift
                 %bit-count %integer-length)
           (only (schc errors) %check) (only (schc lists) %index?))
   (export bitwise-not bitwise-and bitwise-ior bitwise-xor bitwise-eqv bitwise-nand bitwise-nor
@@ -15,9 +14,8 @@
           bitwise-fold bitwise-for-each bitwise-unfold make-bitwise-generator)
   (begin
     (define (bitwise-not number)
-      (cond ((%fixnum? number) (%fx-xor number -1))
-            (else (%check (exact-integer? number) "bitwise-not: not an exact integer")
-                  (- -1 number))))
+      (%check (exact-integer? number) "bitwise-not: not an exact integer")
+      (%bitwise-xor number -1))
 
     (define (fold-operands combine result operands)
       (if (pair? operands)
@@ -26,16 +24,16 @@
 
     (define-syntax define-associative
       (syntax-rules ()
-        ((_ name identity on-fixnums on-integers)
+        ((_ name identity operation)
          (define-open-coded name
            (case-lambda
-             ((a b) (if (and (%fixnum? a) (%fixnum? b)) (on-fixnums a b) (on-integers a b)))
+             ((a b) (operation a b))
              (operands (fold-operands (lambda (a b) (name a b)) identity operands)))
            fold-left))))
 
-    (define-associative bitwise-and -1 %fx-and %bitwise-and)
-    (define-associative bitwise-ior 0 %fx-or %bitwise-ior)
-    (define-associative bitwise-xor 0 %fx-xor %bitwise-xor)
+    (define-associative bitwise-and -1 %bitwise-and)
+    (define-associative bitwise-ior 0 %bitwise-ior)
+    (define-associative bitwise-xor 0 %bitwise-xor)
 
     (define (bitwise-eqv . operands)
       (fold-operands (lambda (a b) (bitwise-not (bitwise-xor a b))) -1 operands))
@@ -47,15 +45,7 @@
     (define (bitwise-orc1 a b) (bitwise-ior (bitwise-not a) b))
     (define (bitwise-orc2 a b) (bitwise-ior a (bitwise-not b)))
 
-    ;; A left shift has not overflowed if shifting back restores the number.
-    (define (arithmetic-shift number count)
-      (cond ((not (and (%fixnum? number) (%fixnum? count) (< -61 count 61)))
-             (%arithmetic-shift number count))
-            ((<= count 0) (%fx-shift-right number (%fx- 0 count)))
-            (else (let ((shifted (%fx-shift-left number count)))
-                    (if (eq? (%fx-shift-right shifted count) number)
-                        shifted
-                        (%arithmetic-shift number count))))))
+    (define-open-coded arithmetic-shift (lambda (number count) (%arithmetic-shift number count)))
 
     (define (bitwise-if mask ones zeros)
       (bitwise-xor zeros (bitwise-and mask (bitwise-xor ones zeros))))
@@ -84,7 +74,7 @@
       (- (arithmetic-shift 1 count) 1))
 
     (define (field-mask start end message)
-      (unless (and (%index? start) (%fixnum? end) (<= start end)) (error message start end))
+      (unless (and (%index? start) (%index? end) (<= start end)) (error message start end))
       (arithmetic-shift (low-ones (- end start)) start))
 
     (define (extract number start end message)

@@ -14,7 +14,7 @@ const FLOAT_REGISTERS: usize = 8;
 impl Rep {
     pub fn machine_type(self) -> Type {
         match self {
-            Rep::Tagged => types::I64,
+            Rep::Tagged | Rep::Word => types::I64,
             Rep::Float => types::F64,
         }
     }
@@ -54,8 +54,8 @@ impl Convention {
         let code = &program.codes[id];
         let (mut integers, mut floats) = (0..INTEGER_REGISTERS, 0..FLOAT_REGISTERS);
         let params = code.params().iter().map(|&param| match Rep::of(code.vars[param].ty) {
-            Rep::Tagged => (Rep::Tagged, integers.next().is_some()),
             Rep::Float => (Rep::Float, floats.next().is_some()),
+            rep => (rep, integers.next().is_some()),
         });
         Convention { params: params.collect(), result: representations.results[id] }
     }

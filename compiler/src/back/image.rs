@@ -52,7 +52,7 @@ impl<'a> Image<'a> {
         let mut tagged = 0..;
         // An unboxed global is the inside of a flonum, which the collector skips.
         let globals = representations.globals.iter().map(|rep| match rep {
-            Rep::Tagged => tagged.next().unwrap_or_default(),
+            Rep::Tagged | Rep::Word => tagged.next().unwrap_or_default(),
             Rep::Float => {
                 words.extend([Header::Flonum.with_length(1), 0].map(Word::Bits));
                 words.len() - 1

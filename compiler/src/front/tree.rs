@@ -57,7 +57,7 @@ pub enum Kind {
     Lambda(Function),
     Call(Expr, Vec<Expr>, Spread),
     Operation(Operation, Vec<Expr>),
-    Continuation,
+    Continuation { is_of_guard: bool },
     Throw(Expr, Expr),
 }
 

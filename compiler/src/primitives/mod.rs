@@ -28,12 +28,26 @@ pub enum Implementation {
     /// The primitive's [`Behaviour`] says it all.
     Behaviour,
     Inline(Inline),
+    Bitwise(Bitwise),
     /// A function that the runtime defines with `primitive!`, of at most six operands.
     Runtime(&'static str),
     /// A function of the C library from doubles to a double.
     Math(&'static str),
     Foreign(foreign::Foreign),
 }
+
+/// Operations on the bits of any exact integers, which are planned and emitted as arithmetic is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bitwise {
+    And,
+    Or,
+    Xor,
+    /// To the left, or to the right by a negative count.
+    Shift,
+}
+
+/// Marks the step that captures the continuation of a `guard`.
+pub const OF_GUARD: Tag = Tag(0);
 
 /// Opaque primitives that take a few instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

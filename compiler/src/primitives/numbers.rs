@@ -3,7 +3,7 @@
 
 use analysis::ir::{Arithmetic, Behaviour, Comparison, Constant, Fold, Kinds};
 
-use super::{Definition, Implementation, Inline, behaves, inline, opaque, operand_checks, runtime};
+use super::{Bitwise, Definition, Implementation, Inline, behaves, inline, opaque, operand_checks, runtime};
 
 const FIXNUM: Kinds = Kinds::FIXNUM;
 const INTEGER: Kinds = Kinds::INTEGER;
@@ -60,28 +60,26 @@ fn generic() -> Vec<Definition> {
     rows
 }
 
-/// A [`Fold`] of two fixnums. The function declines with `None`.
-macro_rules! fold_fixnums {
+/// A [`Fold`] of two exact integers. The function declines with `None`, and so does a result that
+/// the primitive cannot have.
+macro_rules! fold_integers {
     ($function:expr) => {
-        |args| match args {
-            [Constant::Fixnum(a), Constant::Fixnum(b)] => {
-                let function: fn(i64, i64) -> Option<i64> = $function;
-                Constant::fixnum(function(*a, *b)?)
-            }
-            _ => None,
+        |args| {
+            let function: fn(i128, i128) -> Option<i128> = $function;
+            function(args[0].as_integer()?, args[1].as_integer()?).map(Constant::integer)
         }
     };
 }
 
-const FOLD_AND: Fold = fold_fixnums!(|a, b| Some(a & b));
-const FOLD_OR: Fold = fold_fixnums!(|a, b| Some(a | b));
-const FOLD_XOR: Fold = fold_fixnums!(|a, b| Some(a ^ b));
-const FOLD_POWER: Fold = fold_fixnums!(|base, power| base.checked_pow(power.try_into().ok()?));
+const FOLD_AND: Fold = fold_integers!(|a, b| Some(a & b));
+const FOLD_OR: Fold = fold_integers!(|a, b| Some(a | b));
+const FOLD_XOR: Fold = fold_integers!(|a, b| Some(a ^ b));
+const FOLD_POWER: Fold = fold_integers!(|base, power| base.checked_pow(power.try_into().ok()?));
 
-fn shifted(number: i64, count: i64) -> Option<i64> {
+fn shifted(number: i128, count: i128) -> Option<i128> {
     match count {
-        0..63 => number.checked_mul(1 << count),
-        -63..0 => Some(number >> -count),
+        0..127 => number.checked_mul(1 << count),
+        -127..0 => Some(number >> -count),
         _ => None,
     }
 }
@@ -90,17 +88,17 @@ fn shifted(number: i64, count: i64) -> Option<i64> {
 fn fixnums() -> Vec<Definition> {
     let row = |binding, how, fold| inline(binding, &[FIXNUM, FIXNUM], FIXNUM, how).folds(fold);
     vec![
-        row("%fx+", Inline::WrappingAdd, fold_fixnums!(i64::checked_add)),
-        row("%fx-", Inline::WrappingSubtract, fold_fixnums!(i64::checked_sub)),
-        row("%fx*", Inline::WrappingMultiply, fold_fixnums!(i64::checked_mul)),
+        row("%fx+", Inline::WrappingAdd, fold_integers!(i128::checked_add)),
+        row("%fx-", Inline::WrappingSubtract, fold_integers!(i128::checked_sub)),
+        row("%fx*", Inline::WrappingMultiply, fold_integers!(i128::checked_mul)),
         row("%fx-and", Inline::And, FOLD_AND),
         row("%fx-or", Inline::Or, FOLD_OR),
         row("%fx-xor", Inline::Xor, FOLD_XOR),
-        row("%fx-shift-left", Inline::ShiftLeft, fold_fixnums!(|a, count| shifted(a, count & 63))),
+        row("%fx-shift-left", Inline::ShiftLeft, fold_integers!(|a, count| shifted(a, count & 63))),
         row(
             "%fx-shift-right",
             Inline::ShiftRight,
-            fold_fixnums!(|a, count| Some(a >> (count & 63))),
+            fold_integers!(|a, count| Some(a >> (count & 63))),
         ),
     ]
 }
@@ -173,6 +171,8 @@ fn flonums() -> Vec<Definition> {
 
 fn integers() -> Vec<Definition> {
     let exact = |binding, symbol| runtime(binding, &[INTEGER, INTEGER], INTEGER, symbol);
+    let bitwise =
+        |binding, how| opaque(binding, &[INTEGER, INTEGER], INTEGER, Implementation::Bitwise(how));
     let integral =
         |binding, symbol| runtime(binding, &[INTEGRAL, INTEGRAL], INTEGRAL, symbol).partial();
     let of_integral =
@@ -184,13 +184,13 @@ fn integers() -> Vec<Definition> {
         integral("%lcm", "schc_lcm").shown_as("lcm"),
         of_integral("%odd?").shown_as("odd?"),
         of_integral("%odd-for-even?").shown_as("even?"),
-        exact("%bitwise-and", "schc_bitwise_and").shown_as("bitwise-and").folds(FOLD_AND),
-        exact("%bitwise-ior", "schc_bitwise_ior").shown_as("bitwise-ior").folds(FOLD_OR),
-        exact("%bitwise-xor", "schc_bitwise_xor").shown_as("bitwise-xor").folds(FOLD_XOR),
-        exact("%arithmetic-shift", "schc_arithmetic_shift")
+        bitwise("%bitwise-and", Bitwise::And).shown_as("bitwise-and").folds(FOLD_AND),
+        bitwise("%bitwise-ior", Bitwise::Or).shown_as("bitwise-ior").folds(FOLD_OR),
+        bitwise("%bitwise-xor", Bitwise::Xor).shown_as("bitwise-xor").folds(FOLD_XOR),
+        bitwise("%arithmetic-shift", Bitwise::Shift)
             .shown_as("arithmetic-shift")
             .partial()
-            .folds(fold_fixnums!(shifted)),
+            .folds(fold_integers!(shifted)),
         runtime("%bit-count", &[INTEGER], FIXNUM, "schc_bit_count").shown_as("bit-count"),
         runtime("%integer-length", &[INTEGER], FIXNUM, "schc_integer_length")
             .shown_as("integer-length"),
@@ -249,6 +249,8 @@ fn conversions() -> Vec<Definition> {
 fn powers() -> Vec<Definition> {
     vec![
         runtime("%sqrt", &[NUMBER], NUMBER, "schc_sqrt").shown_as("sqrt"),
+        // Only for an operand that is not negative.
+        runtime("%real-sqrt", &[Kinds::RATIONAL], REAL, "schc_sqrt").shown_as("sqrt"),
         runtime("%integer-sqrt", &[INTEGER], INTEGER, "schc_integer_sqrt")
             .shown_as("exact-integer-sqrt")
             .partial(),

@@ -47,6 +47,10 @@ impl Region {
         Region::map(part.len(), wish).filter(|region| region.start == wish)
     }
 
+    pub fn size(&self) -> usize {
+        self.end - self.start
+    }
+
     /// Gives back the first `size` bytes.
     fn skip(&mut self, size: usize) {
         drop(Region::owning(self.start, self.start + size));

@@ -96,6 +96,27 @@ impl Value {
         self.has_tag(Tag::Flonum).then(|| unsafe { self.address().add(1).cast::<f64>().read() })
     }
 
+    #[inline(always)]
+    pub fn as_char(self) -> Option<char> {
+        // SAFETY: only a scalar value is ever made into a character.
+        let character = || unsafe { char::from_u32_unchecked(layout::payload(self.0) as u32) };
+        (self.0 as u8 == layout::CHAR_BYTE).then(character)
+    }
+
+    /// The elements of an object of that kind. Unlike [`Value::view`], it needs no jump table.
+    ///
+    /// # Safety
+    /// The body of such an object must be as many `T` as its header says.
+    #[inline(always)]
+    pub(crate) unsafe fn body_if<'a, T>(self, kind: Header) -> Option<&'a [T]> {
+        // SAFETY: a value with this tag points at a header, and the caller vouches for the body.
+        unsafe {
+            let header = self.has_tag(kind.tag()).then(|| self.address().read())?;
+            let body = self.address().add(1).cast();
+            (header as u8 == kind as u8).then(|| slice::from_raw_parts(body, layout::payload(header)))
+        }
+    }
+
     /// The code of an ASCII character.
     #[inline(always)]
     pub fn as_ascii(self) -> Option<u8> {

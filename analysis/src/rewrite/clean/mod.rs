@@ -7,6 +7,7 @@
 
 mod aliases;
 mod calls;
+mod numbers;
 mod probes;
 mod steps;
 
@@ -60,6 +61,7 @@ struct Arrival {
 enum Key {
     Op(Op),
     Field(Atom, Layout, u32),
+    IsNegative(Atom),
 }
 
 struct Cleaner<'a> {
@@ -228,6 +230,9 @@ impl Cleaner<'_> {
                 self.narrow(a, self.type_of(b));
                 self.narrow(b, self.type_of(a));
             }
+            Some((Behaviour::Compare(comparison), &[a, b])) => {
+                self.assume_sign(comparison, [a, b], is_true)
+            }
             _ => {}
         }
     }
@@ -245,6 +250,10 @@ impl Cleaner<'_> {
 
     fn constant(&mut self, constant: Constant) -> Atom {
         Atom::Constant(self.program.constants.add(constant))
+    }
+
+    fn literal(&self, atom: Atom) -> Option<&Constant> {
+        if let Atom::Constant(id) = atom { Some(&self.program.constants[id]) } else { None }
     }
 
     fn type_of(&self, atom: Atom) -> Type {

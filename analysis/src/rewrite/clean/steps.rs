@@ -39,7 +39,13 @@ impl Cleaner<'_> {
     }
 
     /// A simpler operation with the same meaning.
-    fn rephrase(&mut self, op: Op) -> Op {
+    fn rephrase(&mut self, mut op: Op) -> Op {
+        if let Op::Primitive(id, args) = &mut op
+            && let behaviour @ (Behaviour::Arithmetic(_) | Behaviour::Compare(_)) =
+                self.program.primitives[*id].behaviour
+        {
+            self.round_fractions(behaviour, args);
+        }
         let (id, args) = match op {
             Op::Call(call) => return Op::Call(self.call(call)),
             Op::Primitive(id, ref args) => (id, args),
@@ -129,15 +135,14 @@ impl Cleaner<'_> {
             {
                 Constant::Boolean(a == b)
             }
+            (Behaviour::Compare(Comparison::Less), &[number, bound])
+                if let Some(truth) = self.known_sign(number, bound) =>
+            {
+                return Some(truth);
+            }
             _ => {
-                let constant = |atom: &Atom| {
-                    if let Atom::Constant(id) = atom {
-                        Some(&self.program.constants[*id])
-                    } else {
-                        None
-                    }
-                };
-                fold(primitive, &args.iter().map(constant).collect::<Option<SmallVec<[_; 3]>>>()?)?
+                let literals = args.iter().map(|&arg| self.literal(arg));
+                fold(primitive, &literals.collect::<Option<SmallVec<[_; 3]>>>()?)?
             }
         };
         Some(self.constant(constant))

@@ -87,7 +87,7 @@ fn follow(
             }
             Some(Node::Code(step.code))
         }
-        Place::Global(_) => None,
+        Place::Global(_) | Place::Literal(..) => None,
     };
     let limit = survey.tuning.followed_codes;
     let readers = callers.leading_to(uses.readers, limit)?;
@@ -140,15 +140,11 @@ fn note_uses(survey: &Engine, context: &Context, places: &mut Places) {
         let class = Class::Data(field.layout);
         for &id in &survey.values.sets[context.vars[holder]].objects {
             let object = survey.values.objects[id];
-            let Some(made_at) = object.made_at.filter(|_| object.class == class) else { continue };
-            for cell in survey.possible_cells(field) {
-                if !has_hidden_writers(survey, id, Field { cell: Some(cell), ..field }) {
-                    note(
-                        Place::Field(made_at, cell),
-                        object.read + cell,
-                        Some((id, field.layout)),
-                        is_write,
-                    );
+            for cell in survey.possible_cells(field).filter(|_| object.class == class) {
+                if let Some(place) = survey.place_of(object, cell)
+                    && !has_hidden_writers(survey, id, Field { cell: Some(cell), ..field })
+                {
+                    note(place, object.read + cell, Some((id, field.layout)), is_write);
                 }
             }
         }

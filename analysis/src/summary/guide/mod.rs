@@ -15,18 +15,19 @@ use self::holders::Holders;
 use super::Engine;
 use super::contexts::Context;
 use super::values::{Allocation, NOTHING};
-use crate::ir::{self, CodeId, GlobalId, Label, Layout, index_types};
+use crate::ir::{self, CodeId, ConstantId, GlobalId, Label, Layout, index_types};
 
 index_types! {
     /// A [`Place`] that is followed by flow.
     pub(super) struct Location;
 }
 
-/// A global, or one cell of the objects that a step makes.
+/// A global, one cell of the objects that a step makes, or one of a literal that is a single pair.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Place {
     Global(GlobalId),
     Field(Allocation, usize),
+    Literal(ConstantId, usize),
 }
 
 pub(super) struct Followed {
@@ -126,6 +127,10 @@ impl Guide {
             (Place::Field(step, _), followed) if followed.is_local => Some(step.code),
             _ => None,
         }
+    }
+
+    pub fn is_of_literal(&self, location: Location) -> bool {
+        matches!(self.locations.get_index(location.index()), Some((Place::Literal(..), _)))
     }
 
     pub fn is_repeated(&self, code: CodeId, place: ir::Place) -> bool {

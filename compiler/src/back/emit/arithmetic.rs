@@ -8,20 +8,38 @@ use schc_abi::layout::{FALSE, TAG_BITS};
 
 use super::Emitter;
 use super::asm::{RESULT, ins};
-use super::frame::FLONUM_BYTES;
+use super::frame::BOX_BYTES;
 use crate::back::conventions::signature;
-use crate::back::plan::{self, Mode, Range, StepPlan};
+use crate::back::plan::{self, Mode, Operator, Range, StepPlan};
 use crate::back::represent::Rep;
+use crate::primitives::Bitwise;
 
 const FIXNUM_SHIFT: i64 = TAG_BITS as i64;
 
 /// A fetched operand. Its range holds if it is a fixnum.
 #[derive(Clone, Copy)]
-struct Operand {
-    value: Value,
-    rep: Rep,
-    ty: Type,
-    range: Range,
+pub(super) struct Operand {
+    pub value: Value,
+    pub rep: Rep,
+    pub ty: Type,
+    pub range: Range,
+}
+
+/// The runtime's function for the operator, on any operands.
+pub(super) fn symbol_of(operator: Operator) -> &'static str {
+    match operator {
+        Operator::Arithmetic(Arithmetic::Add) => "schc_add",
+        Operator::Arithmetic(Arithmetic::Subtract) => "schc_subtract",
+        Operator::Arithmetic(Arithmetic::Multiply) => "schc_multiply",
+        Operator::Arithmetic(Arithmetic::Divide) => "schc_divide",
+        Operator::Arithmetic(Arithmetic::Quotient) => "schc_quotient",
+        Operator::Arithmetic(Arithmetic::Remainder) => "schc_remainder",
+        Operator::Arithmetic(_) => "schc_modulo",
+        Operator::Bitwise(Bitwise::And) => "schc_bitwise_and",
+        Operator::Bitwise(Bitwise::Or) => "schc_bitwise_ior",
+        Operator::Bitwise(Bitwise::Xor) => "schc_bitwise_xor",
+        Operator::Bitwise(Bitwise::Shift) => "schc_arithmetic_shift",
+    }
 }
 
 impl Emitter<'_, '_> {
@@ -48,18 +66,22 @@ impl Emitter<'_, '_> {
         ins!(self.asm, fcvt_from_sint(types::F64, ins!(self.asm, sshr_imm_u(fixnum, FIXNUM_SHIFT))))
     }
 
-    fn fetch(&mut self, args: &[Atom], plan: &StepPlan) -> [Operand; 2] {
+    pub(super) fn fetch(&mut self, args: &[Atom], plan: &StepPlan) -> [Operand; 2] {
         [0, 1].map(|side| {
-            let plan::Operand { ty, range } = plan.operands[side];
-            let is_literal = args[side].as_var().is_none() && plan.mode != Mode::General;
-            let rep = if is_literal { Rep::of(ty) } else { self.rep(args[side]) };
-            Operand { value: self.get(args[side], rep), rep, ty, range }
+            let (atom, plan::Operand { ty, range, .. }) = (args[side], plan.operands[side]);
+            let rep = match (plan.mode, atom) {
+                (Mode::Word(_), Atom::Var(_)) => self.rep(atom),
+                (Mode::Word(_), _) if plan::integer_of(self.program, atom).is_some() => Rep::Word,
+                (Mode::General, _) | (_, Atom::Var(_)) => self.testable_rep(atom),
+                _ => Rep::of(ty),
+            };
+            Operand { value: self.get(atom, rep), rep, ty, range }
         })
     }
 
     /// Makes sure that each operand has one of its `kinds`: by a check if it could otherwise only
     /// be an error, and else by a guard.
-    fn require(&mut self, primitive: &Primitive, operands: &mut [Operand; 2], kinds: [Kinds; 2]) {
+    pub(super) fn require(&mut self, primitive: &Primitive, operands: &mut [Operand; 2], kinds: [Kinds; 2]) {
         for (side, operand) in operands.iter_mut().enumerate() {
             let (have, param) = (operand.ty, primitive.param(side));
             if !self.count_check(!have.is_within(kinds[side])) {
@@ -132,12 +154,12 @@ impl Emitter<'_, '_> {
     pub fn arithmetic(
         &mut self,
         primitive: &Primitive,
-        operator: Arithmetic,
+        operator: Operator,
         args: &[Atom],
         plan: &StepPlan,
     ) -> (Value, Rep) {
         if plan.mode == Mode::General {
-            self.reserve(3 * FLONUM_BYTES);
+            self.reserve(3 * BOX_BYTES);
         }
         let mut operands = self.fetch(args, plan);
         match plan.mode {
@@ -153,7 +175,7 @@ impl Emitter<'_, '_> {
             Mode::Flonum(kinds) => {
                 self.require(primitive, &mut operands, kinds);
                 let divisor = operands[1];
-                if operator == Arithmetic::Divide
+                if operator == Operator::Arithmetic(Arithmetic::Divide)
                     && divisor.ty.overlaps(Kinds::FIXNUM)
                     && divisor.range.contains(0)
                 {
@@ -162,17 +184,12 @@ impl Emitter<'_, '_> {
                 }
                 return (self.on_flonums(operator, operands), Rep::Float);
             }
-            Mode::General => {}
+            Mode::General | Mode::Word(_) => {}
         }
-        let (symbol, kinds): (_, &[Kinds]) = match operator {
-            Arithmetic::Add => ("schc_add", &[Kinds::FIXNUM, Kinds::FLONUM]),
-            Arithmetic::Subtract => ("schc_subtract", &[Kinds::FIXNUM, Kinds::FLONUM]),
-            Arithmetic::Multiply => ("schc_multiply", &[Kinds::FIXNUM, Kinds::FLONUM]),
-            Arithmetic::Divide => ("schc_divide", &[Kinds::FIXNUM, Kinds::FLONUM]),
-            Arithmetic::Quotient => ("schc_quotient", &[Kinds::FIXNUM]),
-            Arithmetic::Remainder => ("schc_remainder", &[Kinds::FIXNUM]),
-            _ => ("schc_modulo", &[Kinds::FIXNUM]),
-        };
+        let takes_flonums =
+            matches!(operator, Operator::Arithmetic(_)) && !operator.is_integer_division();
+        let kinds = &[Kinds::FIXNUM, Kinds::FLONUM][..1 + usize::from(takes_flonums)];
+        let symbol = symbol_of(operator);
         let done = self.asm.block();
         let result = self.general((primitive, symbol), operands, kinds, |this, operands, slow| {
             let result = if operands[0].ty.is_within(Kinds::FIXNUM) {
@@ -188,12 +205,12 @@ impl Emitter<'_, '_> {
         (self.asm.param(done, types::I64), Rep::Tagged)
     }
 
-    fn on_flonums(&mut self, operator: Arithmetic, operands: [Operand; 2]) -> Value {
+    fn on_flonums(&mut self, operator: Operator, operands: [Operand; 2]) -> Value {
         let [a, b] = operands.map(|operand| self.as_float(operand));
         match operator {
-            Arithmetic::Add => ins!(self.asm, fadd(a, b)),
-            Arithmetic::Subtract => ins!(self.asm, fsub(a, b)),
-            Arithmetic::Multiply => ins!(self.asm, fmul(a, b)),
+            Operator::Arithmetic(Arithmetic::Add) => ins!(self.asm, fadd(a, b)),
+            Operator::Arithmetic(Arithmetic::Subtract) => ins!(self.asm, fsub(a, b)),
+            Operator::Arithmetic(Arithmetic::Multiply) => ins!(self.asm, fmul(a, b)),
             _ => ins!(self.asm, fdiv(a, b)),
         }
     }
@@ -202,10 +219,14 @@ impl Emitter<'_, '_> {
     /// that block, neither can happen.
     fn on_fixnums(
         &mut self,
-        operator: Arithmetic,
+        operator: Operator,
         [mut a, mut b]: [Operand; 2],
         otherwise: Option<Block>,
     ) -> Value {
+        let operator = match operator {
+            Operator::Arithmetic(operator) => operator,
+            Operator::Bitwise(operator) => return self.bits_of_fixnums(operator, a, b, otherwise),
+        };
         let is_commutative = matches!(operator, Arithmetic::Add | Arithmetic::Multiply);
         if is_commutative && a.range.low == a.range.high {
             (a, b) = (b, a);
@@ -334,7 +355,7 @@ impl Emitter<'_, '_> {
         };
         if plan.mode == Mode::General {
             self.reserve(
-                args.iter().filter(|&&arg| self.rep(arg) == Rep::Float).count() * FLONUM_BYTES,
+                args.iter().filter(|&&arg| self.rep(arg) != Rep::Tagged).count() * BOX_BYTES,
             );
         }
         let mut operands = self.fetch(args, plan);
@@ -346,6 +367,12 @@ impl Emitter<'_, '_> {
                 {
                     self.assert_exact_as_flonum(operand.value);
                 }
+            }
+            Mode::Word(_) => {
+                args.iter().for_each(|&arg| self.assert_word(arg));
+                let [a, b] = operands.map(|operand| self.as_word(operand));
+                let holds = ins!(self.asm, icmp(on_fixnums.unsigned(), a, b));
+                return self.asm.branch(holds, yes, no);
             }
             Mode::General => {
                 let kinds = [Kinds::FIXNUM, Kinds::FLONUM];

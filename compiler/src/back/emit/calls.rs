@@ -190,10 +190,6 @@ impl Emitter<'_, '_> {
 
     pub fn tail_call(&mut self, call: &Call, operator: Type) {
         let ready = self.prepare(call, operator);
-        if let Ready::Direct(code, _) = ready {
-            let keeps_frame = self.unit.representations.only_escapes[code];
-            self.assert_statically(!keeps_frame, "no tail call runs a code that keeps its frame");
-        }
         match (self.result, self.result_of(&ready), ready) {
             (Rep::Float, Rep::Tagged, ready) => {
                 // The callee never returns, nor does any that it tail-calls, so no frames pile up.
@@ -220,7 +216,7 @@ impl Emitter<'_, '_> {
         ins!(self.asm, return_(&[self.convert(value, rep, Rep::Tagged)]));
     }
 
-    fn only_escapes(&self) -> bool {
+    pub fn only_escapes(&self) -> bool {
         self.unit.representations.only_escapes[self.body.id]
     }
 

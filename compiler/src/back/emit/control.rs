@@ -23,11 +23,7 @@ impl Emitter<'_, '_> {
     }
 
     fn param_reps(&self, label: Label) -> Vec<Rep> {
-        self.body.code.blocks[label]
-            .params
-            .iter()
-            .map(|&param| Rep::of(self.plan.types[param]))
-            .collect()
+        self.body.code.blocks[label].params.iter().map(|&param| self.plan.reps[param]).collect()
     }
 
     /// Starts a block, unless nothing leads to it.
@@ -206,7 +202,11 @@ impl Emitter<'_, '_> {
         if self.plan.blocks[target].is_none() {
             return self.unreachable();
         }
-        let args = self.operands(args.iter().copied().zip(self.param_reps(target)), 0);
+        let passed = args.iter().copied().zip(self.param_reps(target));
+        for (arg, _) in passed.clone().filter(|&(_, rep)| rep == Rep::Word) {
+            self.assert_word(arg);
+        }
+        let args = self.operands(passed, 0);
         let vars = &self.body.liveness.live_in[target];
         match self.headers[target].clone() {
             Some((block, arrivals)) => self.arrive(block, vars, &arrivals, args),

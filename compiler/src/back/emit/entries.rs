@@ -65,10 +65,10 @@ fn procedure(
 ) -> Vec<Emitted> {
     let (program, representations) = (unit.program, unit.representations);
     let mut slots = Slots::assign(program, body);
-    let only_escapes = representations.only_escapes[body.id];
-    let label_slot = (only_escapes && unit.options.check_flow).then(|| slots.add());
-    // Leaving for the general version would give up the frame that an escape returns to.
-    let may_guess = unit.options.optimise && body.code.size() <= VERSIONED_SIZE && !only_escapes;
+    if representations.only_escapes[body.id] && unit.options.check_flow {
+        slots.add_label();
+    }
+    let may_guess = unit.options.optimise && body.code.size() <= VERSIONED_SIZE;
     let (general, fast) = (unit.planner)(program, representations, body, may_guess);
     let result = if arity.is_some() { Rep::Tagged } else { representations.results[body.id] };
     let versions = match fast {
@@ -86,9 +86,9 @@ fn procedure(
         Asm::new(&mut emitted, context, &unit.symbols, Some(first_site(body.code)));
     let plan = fast.as_ref().unwrap_or(&general);
     let mut emitter = Emitter::new(unit, (body, &slots), plan, asm, result, versions);
-    if let Some(slot) = label_slot {
-        emitter.assert_statically(arity.is_none(), "no closure runs a code that keeps its frame");
-        emitter.label_activation(slot);
+    if let Some(slot) = slots.label {
+        emitter.assert_can_keep_frame(arity.is_none());
+        emitter.asm.label_activation(slot);
     }
     match arity {
         Some(arity) => emitter.receive_from_closure_call(&registers, arity),
@@ -111,6 +111,7 @@ fn general_version(
     let mut emitted = Emitted::empty(&unit.symbols, id);
     let (mut asm, point) =
         Asm::new(&mut emitted, context, &unit.symbols, Some(first_site(body.code)));
+    slots.label.into_iter().for_each(|slot| asm.label_activation(slot));
     let entries: Vec<_> = exits.iter().map(|_| asm.block()).collect();
     let nowhere = asm.cold_block();
     asm.switch(point[0], (0..).zip(entries.iter().copied()), nowhere);

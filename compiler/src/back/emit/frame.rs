@@ -15,7 +15,8 @@ use super::asm::ins;
 use crate::back::image::Word;
 use crate::back::represent::Rep;
 
-pub const FLONUM_BYTES: usize = 2 * WORD;
+/// What it takes to box a flonum or a word.
+pub const BOX_BYTES: usize = 2 * WORD;
 const FLONUM_OFFSET: i32 = WORD as i32 - Tag::Flonum as i32;
 
 #[derive(Clone, Copy, Default)]
@@ -97,6 +98,9 @@ impl Emitter<'_, '_> {
                 Constant::Flonum(bits) if rep == Rep::Float => {
                     return ins!(self.asm, f64const(f64::from_bits(bits)));
                 }
+                ref constant if rep == Rep::Word && let Some(number) = constant.as_integer() => {
+                    return self.asm.word(number as u64);
+                }
                 _ => self.asm.literal(self.unit.image.constant(id)),
             },
         };
@@ -113,8 +117,20 @@ impl Emitter<'_, '_> {
                 let header = self.asm.word(Header::Flonum.with_length(1));
                 self.allocate(Tag::Flonum, &[header, value])
             }
+            (Rep::Tagged, Rep::Word) => self.low_bits(value, Kinds::INTEGER.into()),
+            (Rep::Word, Rep::Tagged) => self.box_word(value),
             _ => value,
         }
+    }
+
+    /// How the atom is held, unless that is as a word, whose type no test can see.
+    pub fn testable_rep(&self, atom: Atom) -> Rep {
+        if self.rep(atom) == Rep::Float { Rep::Float } else { Rep::Tagged }
+    }
+
+    /// The atom, to have its type tested.
+    pub fn testable(&mut self, atom: Atom) -> Value {
+        self.operands([(atom, self.testable_rep(atom))].into_iter(), 0)[0]
     }
 
     /// Fetches operands in the forms given, after reserving their boxes and `extra` bytes.
@@ -125,8 +141,8 @@ impl Emitter<'_, '_> {
     ) -> Vec<Value> {
         let boxed = operands
             .clone()
-            .filter(|&(atom, rep)| rep == Rep::Tagged && self.rep(atom) == Rep::Float);
-        self.reserve(boxed.count() * FLONUM_BYTES + extra);
+            .filter(|&(atom, rep)| rep == Rep::Tagged && self.rep(atom) != Rep::Tagged);
+        self.reserve(boxed.count() * BOX_BYTES + extra);
         operands.map(|(atom, rep)| self.get(atom, rep)).collect()
     }
 

@@ -5,6 +5,7 @@
 mod arithmetic;
 mod asm;
 mod assertions;
+mod bits;
 mod calls;
 mod checks;
 mod control;
@@ -16,6 +17,7 @@ mod primitives;
 mod slots;
 mod switch;
 mod versions;
+mod words;
 
 use analysis::ir::{Label, Program, SiteId, Var};
 pub use asm::{Emitted, FLAGS, Mark, Notes};

@@ -1,6 +1,6 @@
 //! Making objects, and reading and writing their fields.
 
-use analysis::ir::{Atom, Kinds, LambdaId, Layout, Op, Step, Type};
+use analysis::ir::{Atom, Kinds, LambdaId, Layout, Op, RecordId, Step, Type};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Value, types};
 use schc_abi::layout::{Header, Tag, WORD};
@@ -8,9 +8,9 @@ use schc_abi::machine::NURSERY_WINDOW;
 
 use super::Emitter;
 use super::asm::ins;
-use super::frame::FLONUM_BYTES;
+use super::frame::BOX_BYTES;
 use crate::back::not_asked_for;
-use crate::back::represent::Rep;
+use crate::back::represent::{Rep, Shape};
 
 pub(super) fn offset(word: usize, tag: Tag) -> i32 {
     (word * WORD) as i32 - tag as i32
@@ -36,44 +36,48 @@ impl Emitter<'_, '_> {
         self.asm.add(start, tag as i64)
     }
 
-    /// The offset of a field from a tagged pointer, and its form.
-    pub fn field(&self, layout: Layout, index: usize) -> (i32, Rep) {
+    fn shape(&self, object: Atom, record: RecordId) -> &Shape {
+        self.unit.representations.records.shape(self.body.id, object, record)
+    }
+
+    /// The offset of a field of `object` from a tagged pointer, and its form.
+    pub fn field(&self, (object, layout): (Atom, Layout), index: usize) -> (i32, Rep) {
         match layout {
             Layout::Pair => (offset(index, Tag::Pair), Rep::Tagged),
             Layout::Vector => (offset(1 + index, Tag::Vector), Rep::Tagged),
             Layout::Values(_) => (offset(1 + index, Tag::Other), Rep::Tagged),
             Layout::Record(record) => {
-                let (word, rep) = self.unit.representations.records[record].fields[index];
+                let (word, rep) = self.shape(object, record).fields[index];
                 (offset(word, Tag::Record), rep)
             }
             other => not_asked_for(other),
         }
     }
 
-    /// The same, to read or write the field of `object`.
-    pub fn field_of(&mut self, object: Value, layout: Layout, index: u32) -> (i32, Rep) {
-        let (offset, rep) = self.field(layout, index as usize);
-        if let Layout::Record(_) = layout {
-            self.assert_field(object, Tag::Record, offset, rep);
+    /// The same, to read or write the field. `pointer` is the object's value.
+    pub fn field_of(&mut self, pointer: Value, object: (Atom, Layout), index: u32) -> (i32, Rep) {
+        let (offset, rep) = self.field(object, index as usize);
+        if let (_, Layout::Record(_)) = object {
+            self.assert_field(pointer, Tag::Record, offset, rep);
         }
         (offset, rep)
     }
 
     /// A fresh object of `fields`, which are in the forms that [`Emitter::field`] gives, or for a
     /// vector in the form `elements`.
-    pub fn make(&mut self, layout: Layout, elements: Rep, fields: &[Value]) -> Value {
+    pub fn make(&mut self, (object, layout): (Atom, Layout), elements: Rep, fields: &[Value]) -> Value {
         let (tag, header) = match layout {
             Layout::Pair => return self.allocate(Tag::Pair, fields),
             Layout::Vector => (Tag::Vector, vector_header(elements).with_length(fields.len())),
             Layout::Values(_) => (Tag::Other, Header::Values.with_length(fields.len())),
             Layout::Record(record) => {
-                (Tag::Record, self.unit.representations.records[record].header)
+                (Tag::Record, self.shape(object, record).header)
             }
             other => not_asked_for(other),
         };
         let mut words = vec![self.asm.word(header); 1 + fields.len()];
         for (index, &value) in fields.iter().enumerate() {
-            words[(self.field(layout, index).0 + tag as i32) as usize / WORD] = value;
+            words[(self.field((object, layout), index).0 + tag as i32) as usize / WORD] = value;
         }
         self.allocate(tag, &words)
     }
@@ -114,11 +118,11 @@ impl Emitter<'_, '_> {
             .map(|(_, closure)| self.unit.representations.closures[closure.lambda].clone())
             .collect();
         let words: usize = shapes.iter().map(|shape| shape.words).sum();
-        let floats = closures
+        let unboxed = closures
             .clone()
             .flat_map(|(_, closure)| &closure.captures)
-            .filter(|&&atom| self.rep(atom) == Rep::Float);
-        self.reserve(words * WORD + floats.count() * FLONUM_BYTES);
+            .filter(|&&atom| self.rep(atom) != Rep::Tagged);
+        self.reserve(words * WORD + unboxed.count() * BOX_BYTES);
         let start = self.bump(words);
         let mut offsets = vec![0];
         for ((var, _), shape) in closures.clone().zip(&shapes) {

@@ -12,7 +12,7 @@ use super::asm::{FLAGS, ins};
 use super::objects::offset;
 use super::objects::vector_header;
 use super::slots::short_length;
-use crate::back::plan::{Range, StepPlan};
+use crate::back::plan::{Mode, Operator, Range, StepPlan};
 use crate::back::represent::Rep;
 use crate::primitives::{Implementation, Inline, implementation_of};
 
@@ -38,7 +38,7 @@ impl Emitter<'_, '_> {
             }
             Op::Primitive(id, args) => match self.program.primitives[*id].behaviour {
                 Behaviour::Is(want) => {
-                    let value = self.get(args[0], self.rep(args[0]));
+                    let value = self.testable(args[0]);
                     self.branch_on_type(value, have, want, yes, no);
                 }
                 Behaviour::Compare(comparison) => {
@@ -80,16 +80,19 @@ impl Emitter<'_, '_> {
         args: &[Atom],
         plan: &StepPlan,
     ) -> (Value, Rep) {
+        if let Some(operator) = Operator::of(primitive) {
+            return match plan.mode {
+                Mode::Word(words) => self.on_words((primitive, operator), words, result, args, plan),
+                _ => self.arithmetic(primitive, operator, args, plan),
+            };
+        }
         let is_maker = matches!(primitive.behaviour, Behaviour::Make(_) | Behaviour::MakeVector);
-        let vector = args.first().copied().filter(|_| !is_maker).unwrap_or(result.into());
-        let elements = self.unit.representations.elements(self.body.id, vector);
+        let object = args.first().copied().filter(|_| !is_maker).unwrap_or(result.into());
+        let elements = self.unit.representations.elements(self.body.id, object);
         let implementation =
             implementation_of(primitive).expect("the front end uses only the table's primitives");
         let short = args.first().and_then(|&length| short_length(self.program, length));
         let extra = match (primitive.behaviour, implementation) {
-            (Behaviour::Arithmetic(operator), _) => {
-                return self.arithmetic(primitive, operator, args, plan);
-            }
             (Behaviour::Make(_), _) => (1 + args.len()) * WORD,
             (Behaviour::MakeVector, _) => (1 + short.unwrap_or(0)) * WORD,
             (Behaviour::ListToValues, _) => WORD,
@@ -108,9 +111,9 @@ impl Emitter<'_, '_> {
                 Behaviour::Make(Layout::Vector) => elements,
                 Behaviour::MakeVector if index == 1 && short.is_some() => elements,
                 Behaviour::VectorSet if index == 2 => elements,
-                Behaviour::Make(layout) => self.field(layout, index).1,
-                Behaviour::Set(layout, field) if index == 1 => self.field(layout, field as usize).1,
-                Behaviour::Identity => self.rep(args[0]),
+                Behaviour::Make(layout) => self.field((object, layout), index).1,
+                Behaviour::Set(layout, field) if index == 1 => self.field((object, layout), field as usize).1,
+                Behaviour::Identity => self.testable_rep(args[0]),
                 _ if is_typed_flonum(index) => Rep::Float,
                 _ => Rep::Tagged,
             })
@@ -164,16 +167,16 @@ impl Emitter<'_, '_> {
                 self.runtime_primitive(symbol, primitive, &values)
             }
             (Behaviour::Identity, _) => return (values[0], wanted[0]),
-            (Behaviour::Make(layout), _) => self.make(layout, elements, &values),
+            (Behaviour::Make(layout), _) => self.make((object, layout), elements, &values),
             (Behaviour::Get(layout, index), _) => {
                 if let Layout::Values(count) = layout {
                     self.check_values(name, values[0], count);
                 }
-                let (offset, rep) = self.field_of(values[0], layout, index);
+                let (offset, rep) = self.field_of(values[0], (object, layout), index);
                 return (self.asm.load(rep.machine_type(), values[0], offset), rep);
             }
             (Behaviour::Set(layout, index), _) => {
-                let (offset, _) = self.field_of(values[0], layout, index);
+                let (offset, _) = self.field_of(values[0], (object, layout), index);
                 self.write(
                     (values[1], stored_type(args[1], plan.operands[1].ty)),
                     values[0],
@@ -182,7 +185,7 @@ impl Emitter<'_, '_> {
                 self.asm.word(layout::UNSPECIFIED)
             }
             (Behaviour::MakeVector, _) => match short {
-                Some(length) => self.make(Layout::Vector, elements, &vec![values[1]; length]),
+                Some(length) => self.make((object, Layout::Vector), elements, &vec![values[1]; length]),
                 None if elements == Rep::Float => {
                     self.runtime_primitive("schc_make_flonum_vector", primitive, &values)
                 }

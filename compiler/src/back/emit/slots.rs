@@ -14,6 +14,8 @@ const INLINE_VECTOR_LENGTH: i64 = 12;
 pub struct Slots {
     pub of: IndexVec<Var, Option<u32>>,
     pub count: u32,
+    /// Where an activation keeps its label under `--check-flow`.
+    pub label: Option<u32>,
     /// For a loop header, whether the loop makes calls.
     pub loop_calls: IndexVec<Label, bool>,
 }
@@ -44,10 +46,9 @@ fn is_call(program: &Program, op: &Op) -> bool {
 }
 
 impl Slots {
-    /// A slot that no variable has.
-    pub fn add(&mut self) -> u32 {
+    pub fn add_label(&mut self) {
+        self.label = Some(self.count);
         self.count += 1;
-        self.count - 1
     }
 
     pub fn assign(program: &Program, body: &Body) -> Slots {
@@ -74,7 +75,7 @@ impl Slots {
                 unsaved.extend(Some(step.var).filter(is_used));
             }
         }
-        let mut slots = Slots { of: index_vec![None; code.vars.len()], count: 0, loop_calls };
+        let mut slots = Slots { of: index_vec![None; code.vars.len()], count: 0, label: None, loop_calls };
         for &label in &graph.order {
             let block = &code.blocks[label];
             let mut is_taken = vec![false; slots.count as usize];

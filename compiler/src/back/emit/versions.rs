@@ -9,6 +9,7 @@ use cranelift_codegen::ir::{Block, types};
 use cranelift_module::FuncId;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
+use schc_abi::tables::ABSENT;
 
 use super::Emitter;
 use super::asm::{argument, ins};
@@ -106,7 +107,15 @@ impl Emitter<'_, '_> {
                 this.asm.store_at(value, argument(index));
             }
             let general = this.asm.import_declared(&mut this.unit.symbols, general);
-            ins!(this.asm, return_call(general, &[ins!(this.asm, iconst(types::I32, number))]));
+            let point = [ins!(this.asm, iconst(types::I32, number))];
+            if this.only_escapes() {
+                // An escape may yet return to this frame.
+                let call = ins!(this.asm, call(general, &point));
+                this.asm.mark_safepoint(call, Vec::new(), ABSENT);
+                ins!(this.asm, return_(&[this.asm.result(call)]));
+            } else {
+                ins!(this.asm, return_call(general, &point));
+            }
         });
         if let Versions::Fast { recent, .. } = &mut self.versions {
             *recent = Some((here, block));
@@ -118,7 +127,7 @@ impl Emitter<'_, '_> {
     pub fn guard_all(&mut self, guards: &[Guard]) -> bool {
         for &Guard { var, ty, guess } in guards {
             self.assert_narrowed(var, ty);
-            let (value, exit) = (self.get(var.into(), self.reps[var]), self.exit_to_general());
+            let (value, exit) = (self.testable(var.into()), self.exit_to_general());
             if !ty.overlaps(guess.kind()) {
                 self.asm.jump(exit, &[]);
                 return false;

@@ -3,58 +3,79 @@
 //! A mode that is not proven to apply needs a *guard*, a test that leaves for the general version.
 //! Only a plan that may guess has somewhere to leave for, so any other gets the general mode.
 
-use analysis::ir::{Arithmetic, Atom, Kinds, Primitive, Type};
+use analysis::ir::{Arithmetic, Atom, FIXNUM_BITS, Kinds, Primitive, Type, Var};
 
 use super::bounds::{Known, LENGTH_MAX, Range, UpperBound};
 use super::infer::Inference;
-use super::{Guess, Mode, StepPlan};
+use super::{Guess, Mode, Operator, StepPlan, Words};
+use crate::primitives::Bitwise;
 
 /// The integers that a flonum holds exactly.
 const EXACT_AS_FLONUM: Range = Range::new(-(1 << 53), 1 << 53);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Operation {
-    Arithmetic(Arithmetic),
+    Operator(Operator),
     Comparison,
 }
 
-const DIVIDE: Operation = Operation::Arithmetic(Arithmetic::Divide);
+const DIVIDE: Operation = Operation::Operator(Operator::Arithmetic(Arithmetic::Divide));
 
 /// An operand that has passed the primitive's check, but no guard yet.
 #[derive(Clone, Copy)]
-struct Number {
-    atom: Atom,
-    ty: Type,
-    range: Range,
+pub(super) struct Number {
+    pub atom: Atom,
+    pub ty: Type,
+    pub range: Range,
     /// What it is proven or guessed to be.
-    likely: Option<Guess>,
+    pub likely: Option<Guess>,
+    /// It is proven or guessed to be a word, and may well be too large for a fixnum.
+    pub is_wide: bool,
 }
 
 impl Inference<'_> {
     pub(super) fn comparison(&mut self, primitive: &Primitive, args: &[Atom], plan: &mut StepPlan) {
         let numbers = self.numbers(primitive, args, plan);
-        plan.mode = self.choose_mode(Operation::Comparison, numbers);
+        let are_words = plan.operands.iter().all(|operand| operand.is_word);
+        plan.mode = if are_words && numbers.iter().any(|number| number.is_wide) {
+            Mode::Word(Words::Whole)
+        } else {
+            self.choose_mode(Operation::Comparison, numbers)
+        };
     }
 
     pub(super) fn arithmetic(
         &mut self,
         primitive: &Primitive,
-        operator: Arithmetic,
+        operator: Operator,
+        result: Var,
         args: &[Atom],
         plan: &mut StepPlan,
     ) -> Known {
         let [a, b] = self.numbers(primitive, args, plan);
-        let general = Known::of(operator.result(a.ty.kinds(), b.ty.kinds()));
-        plan.mode = self.choose_mode(Operation::Arithmetic(operator), [a, b]);
+        if let Some((words, known)) = self.on_words(operator, result, [a, b]) {
+            plan.mode = Mode::Word(words);
+            return known;
+        }
+        let (general, range) = match operator {
+            Operator::Arithmetic(it) => {
+                (it.result(a.ty.kinds(), b.ty.kinds()), a.range.apply(it, b.range))
+            }
+            Operator::Bitwise(it) => (Kinds::INTEGER, a.range.apply_to_bits(it, b.range)),
+        };
+        let general = Known::of(general);
+        plan.mode = self.choose_mode(Operation::Operator(operator), [a, b]);
         match plan.mode {
-            Mode::General => return general,
+            Mode::General | Mode::Word(_) => return general,
             Mode::Flonum(_) => return Known::of(Kinds::FLONUM),
             Mode::Fixnum => {}
         }
-        let range = a.range.apply(operator, b.range);
-        // Only a positive divisor is done inline.
-        let has_odd_divisor = is_integer_division(operator) && b.range.low <= 0;
-        plan.is_in_range = range.is_within(Range::FIXNUM) && !has_odd_divisor;
+        // Only a positive divisor, and a shift that stays within a word, are done inline.
+        let is_unusual = match operator {
+            Operator::Bitwise(Bitwise::Shift) => b.range.high >= FIXNUM_BITS.into(),
+            _ => operator.is_integer_division() && b.range.low <= 0,
+        };
+        plan.is_in_range = range.is_within(Range::FIXNUM) && !is_unusual;
         if !plan.is_in_range {
             let may_fit = !range.meet(Range::FIXNUM).is_empty();
             if may_fit && self.may_guess() {
@@ -77,8 +98,9 @@ impl Inference<'_> {
             let (atom, operand) = (args[side], plan.operands[side]);
             let ty = operand.ty.meet(primitive.param(side));
             let proven = Guess::from_type(ty).filter(|guess| ty.is_within(guess.kind()));
-            let likely = proven.or_else(|| self.guess(atom, ty));
-            Number { atom, ty, range: operand.range, likely }
+            let is_wide = ty.overlaps(Kinds::BIGNUM) && (operand.is_word || self.usage.is_wide(atom));
+            let likely = proven.or_else(|| self.guess(atom, ty)).filter(|_| !is_wide);
+            Number { atom, ty, range: operand.range, likely, is_wide }
         })
     }
 
@@ -86,7 +108,7 @@ impl Inference<'_> {
     fn choose_mode(&mut self, operation: Operation, [a, b]: [Number; 2]) -> Mode {
         let mode = likely_mode(operation, a, b);
         let kinds = match mode {
-            Mode::General => return mode,
+            Mode::General | Mode::Word(_) => return mode,
             Mode::Fixnum => [Kinds::FIXNUM; 2],
             Mode::Flonum(kinds) => kinds,
         };
@@ -109,7 +131,8 @@ impl Inference<'_> {
     }
 
     /// A symbolic bound on the result, if there is one that could prove an index to be in range.
-    fn upper_bound(&self, operator: Arithmetic, a: Number, b: Number) -> Option<UpperBound> {
+    fn upper_bound(&self, operator: Operator, a: Number, b: Number) -> Option<UpperBound> {
+        let Operator::Arithmetic(operator) = operator else { return None };
         let of_first = || self.atom(a.atom).at_most.or(self.symbol(a.atom).map(UpperBound::at));
         let bound = match operator {
             Arithmetic::Add => of_first()?.plus(b.range.high),
@@ -124,10 +147,6 @@ impl Inference<'_> {
     }
 }
 
-fn is_integer_division(operator: Arithmetic) -> bool {
-    matches!(operator, Arithmetic::Quotient | Arithmetic::Remainder | Arithmetic::Modulo)
-}
-
 /// The fastest mode for what the operands are likely to be.
 fn likely_mode(operation: Operation, a: Number, b: Number) -> Mode {
     let likely = [a.likely, b.likely];
@@ -136,8 +155,9 @@ fn likely_mode(operation: Operation, a: Number, b: Number) -> Mode {
     }
     let kinds = match operation {
         _ if !likely.contains(&Some(Guess::Flonum)) => return Mode::General,
-        Operation::Arithmetic(operator) if is_integer_division(operator) => return Mode::General,
-        Operation::Arithmetic(_) => [kinds_to_compute_with(a, b), kinds_to_compute_with(b, a)],
+        _ if a.is_wide || b.is_wide => return Mode::General,
+        Operation::Operator(operator) if operator.is_integer_division() => return Mode::General,
+        Operation::Operator(_) => [kinds_to_compute_with(a, b), kinds_to_compute_with(b, a)],
         Operation::Comparison => [kinds_to_compare(a), kinds_to_compare(b)],
     };
     if kinds.iter().any(Kinds::is_empty) { Mode::General } else { Mode::Flonum(kinds) }

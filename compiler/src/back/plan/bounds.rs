@@ -1,6 +1,8 @@
 //! What is known of one value at one point: its type, and bounds on it if it is a fixnum.
 
-use analysis::ir::{Arithmetic, FIXNUM_MAX, FIXNUM_MIN, Type, Var};
+use analysis::ir::{Arithmetic, FIXNUM_MAX, FIXNUM_MIN, Kinds, Type, Var};
+
+use crate::primitives::Bitwise;
 
 /// No object is longer than this: the heap's limit is lower.
 pub const LENGTH_MAX: i64 = 1 << 47;
@@ -53,6 +55,8 @@ pub struct Known {
     /// If the value has a length, it is at least this, and equals the symbol.
     pub least_length: i64,
     pub length: Option<Symbol>,
+    /// If the value is a bignum, it is positive and below 2^64.
+    pub has_one_limb: bool,
 }
 
 impl Range {
@@ -85,15 +89,7 @@ impl Range {
         match operator {
             Arithmetic::Add => Range::new(self.low + other.low, self.high + other.high),
             Arithmetic::Subtract => Range::new(self.low - other.high, self.high - other.low),
-            Arithmetic::Multiply => {
-                let corners = [self.low, self.high]
-                    .map(|a| [other.low, other.high].map(|b| a.saturating_mul(b)));
-                let corners = corners.as_flattened().iter().copied();
-                Range::new(
-                    corners.clone().fold(i64::MAX, i64::min),
-                    corners.fold(i64::MIN, i64::max),
-                )
-            }
+            Arithmetic::Multiply => self.by_corners(other, i64::saturating_mul),
             Arithmetic::Quotient if other.low > 0 => {
                 Range::new(self.low.min(0) / other.low, self.high.max(0) / other.low)
             }
@@ -104,6 +100,32 @@ impl Range {
             Arithmetic::Modulo => Range::new((other.low + 1).min(0), (other.high - 1).max(0)),
             _ => Range::new(-magnitude(self), magnitude(self)),
         }
+    }
+
+    /// Like [`Range::apply`].
+    pub fn apply_to_bits(self, operator: Bitwise, other: Range) -> Range {
+        let naturals = [self, other].into_iter().filter(|range| range.low >= 0);
+        match operator {
+            Bitwise::And => {
+                naturals.fold(Range::FIXNUM, |all, mask| all.meet(Range::new(0, mask.high)))
+            }
+            Bitwise::Or | Bitwise::Xor if self.low >= 0 && other.low >= 0 => {
+                let limit = (self.high.max(other.high) as u64 + 1).next_power_of_two();
+                Range::new(0, limit as i64 - 1)
+            }
+            Bitwise::Or | Bitwise::Xor => Range::FIXNUM,
+            Bitwise::Shift => self.by_corners(other, |number, count| match count {
+                ..0 => number >> (-count).min(63),
+                0.. => number.saturating_mul(1 << count.min(62)),
+            }),
+        }
+    }
+
+    /// The results of a function that only rises, or only falls, with each operand.
+    fn by_corners(self, other: Range, function: fn(i64, i64) -> i64) -> Range {
+        let corners = [self.low, self.high].map(|a| [other.low, other.high].map(|b| function(a, b)));
+        let corners = corners.as_flattened().iter().copied();
+        Range::new(corners.clone().fold(i64::MAX, i64::min), corners.fold(i64::MIN, i64::max))
     }
 
     /// Moves each bound that grew since `old` to the next of a few thresholds, so loops converge.
@@ -129,7 +151,33 @@ impl Known {
             equals: None,
             least_length: 0,
             length: None,
+            has_one_limb: false,
         }
+    }
+
+    /// An exact integer from 0 to `highest`.
+    pub fn word(highest: u64) -> Known {
+        match i64::try_from(highest) {
+            Ok(high @ ..=FIXNUM_MAX) => Known::of(Kinds::FIXNUM).within(Range::new(0, high)),
+            _ => Known::of(Type::ANY).as_word(),
+        }
+    }
+
+    /// What is known once the value has been found to be a word.
+    pub fn as_word(self) -> Known {
+        let known = Known { ty: self.ty.meet(Kinds::INTEGER), has_one_limb: true, ..self };
+        known.within(Range::new(0, FIXNUM_MAX))
+    }
+
+    /// Whether the value is an exact integer from 0 to 2^64 - 1.
+    pub fn is_word(self) -> bool {
+        self.ty.is_within(Kinds::INTEGER)
+            && self.bignums_have_one_limb()
+            && (self.range.low >= 0 || !self.ty.overlaps(Kinds::FIXNUM))
+    }
+
+    fn bignums_have_one_limb(self) -> bool {
+        self.has_one_limb || !self.ty.overlaps(Kinds::BIGNUM)
     }
 
     pub fn within(self, range: Range) -> Known {
@@ -171,6 +219,7 @@ impl Known {
                 self.range.high.max(other.range.high),
             ),
             at_most,
+            has_one_limb: self.bignums_have_one_limb() && other.bignums_have_one_limb(),
             least_length: self.least_length.min(other.least_length),
             ..Known::of(self.ty.join(other.ty))
         }

@@ -10,8 +10,9 @@ use analysis::ir::{
 use index_vec::{IndexVec, index_vec};
 
 use super::bounds::{Known, Range, Symbol};
+use super::words::Usage;
 use super::{BlockPlan, Body, Guard, Guess, Operand, Operands, Plan};
-use crate::back::represent::Representations;
+use crate::back::represent::{Rep, Representations};
 
 /// After this many sweeps parameters lose their bounds, which leaves only finitely many types.
 const SWEEPS_WITH_BOUNDS: usize = 8;
@@ -20,6 +21,7 @@ pub(super) struct Inference<'a> {
     pub program: &'a Program,
     pub representations: &'a Representations,
     pub body: &'a Body<'a>,
+    pub usage: &'a Usage,
     /// `None` for the general plan.
     guesses: Option<&'a IndexVec<Var, Option<Guess>>>,
     /// Whether a wrong guess here would leave a loop that is still to come in the general version.
@@ -44,6 +46,7 @@ impl<'a> Inference<'a> {
         program: &'a Program,
         representations: &'a Representations,
         body: &'a Body<'a>,
+        usage: &'a Usage,
         guesses: Option<&'a IndexVec<Var, Option<Guess>>>,
     ) -> Self {
         let code = body.code;
@@ -59,6 +62,7 @@ impl<'a> Inference<'a> {
             program,
             representations,
             body,
+            usage,
             guesses,
             precedes_loop,
             entry_guards: index_vec![Vec::new(); code.blocks.len()],
@@ -70,7 +74,11 @@ impl<'a> Inference<'a> {
             sweeps: 0,
             is_stable: false,
             label: Code::START,
-            plan: Plan { types: index_vec![Type::NONE; code.vars.len()], blocks: IndexVec::new() },
+            plan: Plan {
+                types: index_vec![Type::NONE; code.vars.len()],
+                reps: index_vec![Rep::Tagged; code.vars.len()],
+                blocks: IndexVec::new(),
+            },
         }
     }
 
@@ -157,7 +165,7 @@ impl<'a> Inference<'a> {
         let block = &self.body.code.blocks[label];
         let mut plan = BlockPlan::default();
         for step in &block.steps {
-            let (step_plan, result) = self.step(&step.op);
+            let (step_plan, result) = self.step(step);
             plan.steps.push(step_plan);
             self.define(step.var, result);
             if self.known[step.var].ty.is_empty() {
@@ -251,6 +259,8 @@ impl<'a> Inference<'a> {
         self.plan.types[var] = ty;
         self.known.bind(var, Known { ty, ..known });
         self.when_bound[var] = self.known[var];
+        let is_long_word = self.known[var].is_word() && ty.overlaps(Kinds::BIGNUM);
+        self.plan.reps[var] = if is_long_word { Rep::Word } else { Rep::of(ty) };
     }
 
     pub fn atom(&self, atom: Atom) -> Known {
@@ -263,6 +273,9 @@ impl<'a> Inference<'a> {
                 match constant {
                     Constant::Fixnum(number) => known.within(Range::new(*number, *number)),
                     Constant::Vector(items) => Known { least_length: items.len() as i64, ..known },
+                    _ if constant.as_integer().is_some_and(|it| u64::try_from(it).is_ok()) => {
+                        known.as_word()
+                    }
                     _ => known,
                 }
             }
@@ -275,8 +288,8 @@ impl<'a> Inference<'a> {
     }
 
     pub fn operand(&self, atom: Atom) -> Operand {
-        let Known { ty, range, .. } = self.atom(atom);
-        Operand { ty, range }
+        let known = self.atom(atom);
+        Operand { ty: known.ty, range: known.range, is_word: known.is_word() }
     }
 
     /// Refines what is known of `atom` from here on. False if no value is left.

@@ -12,14 +12,20 @@ mod branches;
 mod guess;
 mod infer;
 mod steps;
+mod words;
 
-use analysis::ir::{Code, CodeId, Graph, Label, Liveness, Loops, Program, Type, Var};
+use analysis::ir::{
+    Arithmetic, Behaviour, Code, CodeId, Graph, Label, Liveness, Loops, Primitive, Program, Type, Var,
+};
 pub use bounds::Range;
 pub use guess::Guess;
 use index_vec::IndexVec;
 use smallvec::SmallVec;
 
-use super::represent::Representations;
+pub use words::integer_of;
+
+use super::represent::{Rep, Representations};
+use crate::primitives::{Bitwise, Implementation, implementation_of};
 
 /// A code with the graphs that planning and emission share.
 pub struct Body<'a> {
@@ -40,6 +46,8 @@ impl<'a> Body<'a> {
 pub struct Plan {
     /// The type of each variable where it is bound.
     pub types: IndexVec<Var, Type>,
+    /// How each is held, if it is a parameter of a block or the result of [`Mode::Word`].
+    pub reps: IndexVec<Var, Rep>,
     /// `None` for a block that is never reached.
     pub blocks: IndexVec<Label, Option<BlockPlan>>,
 }
@@ -68,6 +76,8 @@ pub struct Operand {
     pub ty: Type,
     /// Holds if it is a fixnum.
     pub range: Range,
+    /// It is an exact integer from 0 to 2^64 - 1.
+    pub is_word: bool,
 }
 
 pub type Operands = SmallVec<[Operand; 3]>;
@@ -89,6 +99,41 @@ pub enum Mode {
     Fixnum,
     /// On flonums. Each operand is guarded to have one of its kinds, and converted if a fixnum.
     Flonum([analysis::ir::Kinds; 2]),
+    /// On unsigned machine words.
+    Word(Words),
+}
+
+/// How a step on machine words relates to the integers that it stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Words {
+    /// It takes the low bits of any integers, and gives only the low bits of its result.
+    Wrapped,
+    /// It takes the low bits of any integers, which are all that its result depends on.
+    Masked,
+    /// Its operands fit in words. What is not proven of that is guarded.
+    Whole,
+}
+
+/// What gives a number from two numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Arithmetic(Arithmetic),
+    Bitwise(Bitwise),
+}
+
+impl Operator {
+    pub fn of(primitive: &Primitive) -> Option<Operator> {
+        match (primitive.behaviour, implementation_of(primitive)?) {
+            (Behaviour::Arithmetic(operator), _) => Some(Operator::Arithmetic(operator)),
+            (_, Implementation::Bitwise(operator)) => Some(Operator::Bitwise(operator)),
+            _ => None,
+        }
+    }
+
+    pub fn is_integer_division(self) -> bool {
+        use Arithmetic::{Modulo, Quotient, Remainder};
+        matches!(self, Operator::Arithmetic(Quotient | Remainder | Modulo))
+    }
 }
 
 /// [`plan`], or in the tests of the assertions one that errs.
@@ -104,12 +149,18 @@ pub fn plan(
     body: &Body,
     may_guess: bool,
 ) -> (Plan, Option<Plan>) {
-    let general = infer::Inference::new(program, representations, body, None).finish();
+    let infer = |usage, guesses| infer::Inference::new(program, representations, body, usage, guesses);
+    let unknown = words::Usage::unknown(body.code);
+    let mut general = infer(&unknown, None).finish();
     if !may_guess {
         return (general, None);
     }
+    let usage = words::Usage::of(program, body, &general);
+    if usage != unknown {
+        general = infer(&usage, None).finish();
+    }
     let guesses = guess::guesses(program, body.code);
-    let mut fast = infer::Inference::new(program, representations, body, Some(&guesses));
+    let mut fast = infer(&usage, Some(&guesses));
     fast.converge();
     let is_in_loop = |&(label, _): &(Label, _)| body.loops.innermost[label].is_some();
     if fast.guessed.len() < LEAST_GUESSES && !fast.guessed.iter().any(is_in_loop) {

@@ -12,22 +12,22 @@
 //! | `j = (+ i 1)` | No test for overflow | `j` is from 1 up to that length |
 
 use analysis::ir::{
-    Arithmetic, Atom, Behaviour, Call, Callee, Kinds, Layout, Op, Primitive, Spread, Type,
+    Arithmetic, Atom, Behaviour, Call, Callee, Kinds, Layout, Op, Primitive, Spread, Step, Type, Var,
 };
 
 use super::bounds::{Known, LENGTH_MAX, Range, Symbol, UpperBound};
 use super::infer::Inference;
-use super::{Mode, Operands, StepPlan};
+use super::{Mode, Operands, Operator, StepPlan};
 use crate::back::not_asked_for;
 use crate::back::represent::Rep;
-use crate::primitives::{Implementation, Inline, implementation_of};
+use crate::primitives::{Bitwise, Implementation, Inline, implementation_of};
 
 const BYTES: Range = Range::new(0, u8::MAX as i64);
 const CODE_POINTS: Range = Range::new(0, char::MAX as i64);
 
 impl Inference<'_> {
     /// Plans a step, and returns what is known of its result. An empty type says that it fails.
-    pub(super) fn step(&mut self, op: &Op) -> (StepPlan, Known) {
+    pub(super) fn step(&mut self, Step { var, op, .. }: &Step) -> (StepPlan, Known) {
         let mut operands = Operands::new();
         // Captures may be bound later in the same run, and need no checks.
         if !matches!(op, Op::Closure(_)) {
@@ -37,7 +37,7 @@ impl Inference<'_> {
         let result = match op {
             Op::Copy(atom) => self.atom(*atom),
             Op::Primitive(id, args) => {
-                self.primitive(&self.program.primitives[*id], args, &mut plan)
+                self.primitive(&self.program.primitives[*id], *var, args, &mut plan)
             }
             Op::Call(call) => self.call(call),
             Op::Closure(_) => Known::of(Kinds::PROCEDURE),
@@ -50,7 +50,7 @@ impl Inference<'_> {
         // What arrives unboxed must never be tested as a tagged word.
         match self.representations.fetched_by(self.program, self.body.id, op) {
             Rep::Float => (plan, Known::of(result.ty.meet(Kinds::FLONUM))),
-            Rep::Tagged => (plan, result),
+            Rep::Tagged | Rep::Word => (plan, result),
         }
     }
 
@@ -67,18 +67,18 @@ impl Inference<'_> {
         matches!(implementation_of(&self.program.primitives[*id]), Some(Implementation::Runtime(_)))
     }
 
-    fn primitive(&mut self, primitive: &Primitive, args: &[Atom], plan: &mut StepPlan) -> Known {
+    fn primitive(&mut self, primitive: &Primitive, var: Var, args: &[Atom], plan: &mut StepPlan) -> Known {
         for (index, &arg) in args.iter().enumerate() {
             if !self.narrow(arg, primitive.param(index)) {
                 return Known::of(Type::NONE);
             }
         }
+        if let Some(operator) = Operator::of(primitive) {
+            return self.arithmetic(primitive, operator, var, args, plan);
+        }
         let result = Known::of(primitive.result);
         match (primitive.behaviour, implementation_of(primitive)) {
             (Behaviour::Identity, _) => self.atom(args[0]),
-            (Behaviour::Arithmetic(operator), _) => {
-                self.arithmetic(primitive, operator, args, plan)
-            }
             (Behaviour::Compare(_), _) => {
                 self.comparison(primitive, args, plan);
                 result
@@ -130,15 +130,7 @@ impl Inference<'_> {
             Inline::WrappingAdd => wrapping(Arithmetic::Add),
             Inline::WrappingSubtract => wrapping(Arithmetic::Subtract),
             Inline::WrappingMultiply => wrapping(Arithmetic::Multiply),
-            Inline::And => {
-                let mut result = result;
-                for mask in [range(0), range(1)] {
-                    if mask.low >= 0 {
-                        result = result.within(Range::new(0, mask.high));
-                    }
-                }
-                result
-            }
+            Inline::And => result.within(range(0).apply_to_bits(Bitwise::And, range(1))),
             Inline::ShiftRight if range(0).low >= 0 => result.within(Range::new(0, range(0).high)),
             _ => result,
         }

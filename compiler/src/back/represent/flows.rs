@@ -4,8 +4,10 @@
 use analysis::ir::{
     Atom, Blame, CodeId, End, Entry, GlobalId, Kinds, LambdaId, Layout, Op, Program, RecordId, Var,
 };
+use index_vec::IndexVec;
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::primitives::{Implementation, Inline, implementation_of};
 
@@ -80,6 +82,25 @@ impl<'a> Flows<'a> {
     pub fn find(&self, node: Node) -> Option<NodeId> {
         self.nodes.get_index_of(&node).map(NodeId::from)
     }
+
+/// For each node, the one that stands for its class: the nodes whose values can meet.
+pub fn classes(&self) -> IndexVec<NodeId, NodeId> {
+    let mut classes = UnionFind::new(self.nodes.len());
+    let to_handler = self.find(Node::Irritant).map(|irritant| (irritant, UNKNOWN));
+    for &(from, to) in self.edges.iter().chain(&to_handler) {
+        classes.union(from.index(), to.index());
+    }
+    // The elements of one class's vectors meet too, which can join further classes.
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        let mut elements = FxHashMap::default();
+        for (vector, element) in [(UNKNOWN, UNKNOWN)].iter().chain(&self.elements) {
+            let first = elements.entry(classes.find_mut(vector.index())).or_insert(element);
+            has_changed |= classes.union(first.index(), element.index());
+        }
+    }
+    classes.into_labeling().into_iter().map(NodeId::from).collect()
+}
 
     fn id(&mut self, node: Node) -> NodeId {
         self.nodes.insert_full(node).0.into()

@@ -4,13 +4,14 @@
 
 mod escapes;
 mod flows;
+mod records;
 mod vectors;
 
 use analysis::ir::{
     Atom, Behaviour, Call, Callee, Code, CodeId, Entry, Exit, GlobalId, Kinds, LambdaId, Layout,
-    Op, Program, RecordId, Type, Var,
+    Op, Program, Type, Var,
 };
-use index_vec::{Idx, IndexVec, index_vec};
+use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 use schc_abi::layout::{Header, RAW_FIELD_LIMIT};
 
@@ -19,6 +20,8 @@ use schc_abi::layout::{Header, RAW_FIELD_LIMIT};
 pub enum Rep {
     Tagged,
     Float,
+    /// An exact integer from 0 to 2^64 - 1, with no tag. Only a variable is held so.
+    Word,
 }
 
 impl Rep {
@@ -61,7 +64,7 @@ impl Shape {
 }
 
 pub struct Representations {
-    pub records: IndexVec<RecordId, Shape>,
+    pub records: records::Records,
     pub closures: IndexVec<LambdaId, Shape>,
     pub globals: IndexVec<GlobalId, Rep>,
     pub results: IndexVec<CodeId, Rep>,
@@ -73,8 +76,6 @@ pub struct Representations {
 impl Representations {
     pub fn choose(program: &Program) -> Representations {
         let none = |count: u32| vec![Type::NONE; count as usize];
-        let mut fields: IndexVec<RecordId, _> =
-            program.records.iter().map(|record| none(record.field_count)).collect();
         let mut captures: IndexVec<LambdaId, _> =
             program.lambdas.iter().map(|lambda| none(lambda.capture_count)).collect();
         let mut globals: IndexVec<GlobalId, _> = index_vec![Type::NONE; program.globals.len()];
@@ -90,18 +91,6 @@ impl Representations {
                             .for_each(|(place, atom)| store(place, atom));
                     }
                     Op::SetGlobal(global, value) => store(&mut globals[*global], value),
-                    Op::Primitive(id, args) => match program.primitives[*id].behaviour {
-                        Behaviour::Make(Layout::Record(record)) => {
-                            fields[record]
-                                .iter_mut()
-                                .zip(args)
-                                .for_each(|(place, atom)| store(place, atom));
-                        }
-                        Behaviour::Set(Layout::Record(record), field) => {
-                            store(&mut fields[record][field as usize], &args[1])
-                        }
-                        _ => {}
-                    },
                     _ => {}
                 }
             }
@@ -113,8 +102,10 @@ impl Representations {
         }
         let returned = returned_types(program);
         Representations {
-            records: shapes(&fields, Header::Record, 0),
-            closures: shapes(&captures, Header::Closure, 1),
+            records: records::Records::choose(program),
+            closures: (captures.iter().enumerate())
+                .map(|(lambda, types)| Shape::new(Header::Closure, lambda, 1, types))
+                .collect(),
             globals: globals.into_iter().map(Rep::of).collect(),
             results: returned.iter().copied().map(Rep::of).collect(),
             is_called_directly,
@@ -139,25 +130,13 @@ impl Representations {
             Op::Primitive(id, ref args) => match program.primitives[id].behaviour {
                 Behaviour::VectorRef => self.elements(code, args[0]),
                 Behaviour::Get(Layout::Record(record), field) => {
-                    self.records[record].fields[field as usize].1
+                    self.records.shape(code, args[0], record).fields[field as usize].1
                 }
                 _ => Rep::Tagged,
             },
             _ => Rep::Tagged,
         }
     }
-}
-
-fn shapes<I: Idx>(
-    types: &IndexVec<I, Vec<Type>>,
-    kind: Header,
-    leading: usize,
-) -> IndexVec<I, Shape> {
-    types
-        .iter()
-        .enumerate()
-        .map(|(identity, types)| Shape::new(kind, identity, leading, types))
-        .collect()
 }
 
 /// What each code can return. A code that returns only flonums tail-calls only others of its kind,

@@ -4,12 +4,10 @@
 //! class is unboxed if only flonums are ever stored in it and it never goes anywhere unknown.
 
 use analysis::ir::{Atom, Behaviour, CodeId, Kinds, Layout, Op, Program, Var};
-use index_vec::IndexVec;
-use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Rep;
-use super::flows::{Flows, Node, NodeId, UNKNOWN};
+use super::flows::{Flows, Node, UNKNOWN};
 
 /// The variables whose vectors are unboxed.
 pub fn unboxed(program: &Program) -> FxHashSet<(CodeId, Var)> {
@@ -35,7 +33,7 @@ pub fn unboxed(program: &Program) -> FxHashSet<(CodeId, Var)> {
     }
     let mut flows = Flows::of(program, Kinds::VECTOR);
     flows.nodes.extend(stores.iter().map(|&(vector, _)| vector));
-    let class = classes(&flows);
+    let class = flows.classes();
     let mut is_unboxed = FxHashMap::from_iter([(class[UNKNOWN], false)]);
     for (vector, is_flonum) in stores {
         *is_unboxed.entry(class[flows.find(vector).unwrap_or(UNKNOWN)]).or_insert(true) &=
@@ -46,23 +44,4 @@ pub fn unboxed(program: &Program) -> FxHashSet<(CodeId, Var)> {
         _ => None,
     });
     vars.collect()
-}
-
-/// For each node, the one that stands for its class.
-fn classes(flows: &Flows) -> IndexVec<NodeId, NodeId> {
-    let mut classes = UnionFind::new(flows.nodes.len());
-    let to_handler = flows.find(Node::Irritant).map(|irritant| (irritant, UNKNOWN));
-    for &(from, to) in flows.edges.iter().chain(&to_handler) {
-        classes.union(from.index(), to.index());
-    }
-    // The elements of one class's vectors meet too, which can join further classes.
-    let mut has_changed = true;
-    while std::mem::take(&mut has_changed) {
-        let mut elements = FxHashMap::default();
-        for (vector, element) in [(UNKNOWN, UNKNOWN)].iter().chain(&flows.elements) {
-            let first = elements.entry(classes.find_mut(vector.index())).or_insert(element);
-            has_changed |= classes.union(first.index(), element.index());
-        }
-    }
-    classes.into_labeling().into_iter().map(NodeId::from).collect()
 }

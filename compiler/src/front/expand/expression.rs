@@ -185,7 +185,8 @@ impl Expander<'_> {
                 let values = self.expressions(&operands);
                 self.operation(Operation::Values, values, form)
             }
-            (Continuation, []) => self.make(Kind::Continuation, form),
+            (Continuation, []) => self.make(Kind::Continuation { is_of_guard: false }, form),
+            (GuardContinuation, []) => self.make(Kind::Continuation { is_of_guard: true }, form),
             (Throw, &[continuation, value]) => {
                 let throw = Kind::Throw(self.expression(continuation), self.expression(value));
                 self.make(throw, form)

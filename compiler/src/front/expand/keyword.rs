@@ -69,6 +69,7 @@ keywords! {
     ApplyValues "%apply-values" "procedure values",
     Values "%values" "value ...",
     Continuation "%continuation" "",
+    GuardContinuation "%guard-continuation" "",
     Throw "%throw" "continuation value",
     Features "%features" "",
     Unspecified "%unspecified" "",

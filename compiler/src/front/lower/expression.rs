@@ -186,8 +186,12 @@ impl Lowerer<'_> {
                 let operands = self.values(operands);
                 self.operate(*operation, operands, sink, at);
             }
-            Kind::Continuation => {
-                let continuation = self.step(at).continuation();
+            &Kind::Continuation { is_of_guard } => {
+                let builder = self.step(at);
+                if is_of_guard {
+                    builder.tagged(crate::primitives::OF_GUARD);
+                }
+                let continuation = builder.continuation();
                 self.deliver_new(continuation, sink, at);
             }
             &Kind::Throw(continuation, value) => {

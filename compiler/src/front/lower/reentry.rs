@@ -155,7 +155,7 @@ impl Walk<'_> {
         let tree = self.lowerer.tree;
         match tree.kind(expr) {
             // Outside `call/cc`, only `guard` takes the continuation, and it only escapes.
-            Kind::Quote(_) | Kind::Constant(_) | Kind::Continuation => {}
+            Kind::Quote(_) | Kind::Constant(_) | Kind::Continuation { .. } => {}
             &Kind::Reference(variable, _) => {
                 self.mention(variable);
                 self.note(lasts, Fact::ValueLasts(variable));

@@ -61,6 +61,28 @@ impl Integer {
     }
 
     #[inline(always)]
+    pub fn of_short(number: i128) -> Integer {
+        let size = number.unsigned_abs();
+        match (i64::try_from(number), u64::try_from(size)) {
+            (Ok(small), _) => small.into(),
+            (_, Ok(limb)) => Integer(Value::bignum(number < 0, &[limb])),
+            _ => Integer(Value::bignum(number < 0, &[size as u64, (size >> 64) as u64])),
+        }
+    }
+
+    /// The value, if it has at most one limb.
+    #[inline(always)]
+    pub fn short(self) -> Option<i128> {
+        match self.0.view() {
+            View::Fixnum(number) => Some(number.into()),
+            View::Bignum { negative, limbs: &[limb] } => {
+                Some(if negative { -i128::from(limb) } else { limb.into() })
+            }
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
     fn magnitude(self) -> Magnitude {
         match self.0.view() {
             View::Bignum { negative, limbs } => {
@@ -273,8 +295,8 @@ impl Add for Integer {
 
     #[inline]
     fn add(self, other: Integer) -> Integer {
-        match (self.small(), other.small()) {
-            (Some(a), Some(b)) => (a + b).into(),
+        match (self.short(), other.short()) {
+            (Some(a), Some(b)) => Integer::of_short(a + b),
             _ => signed_sum(self.magnitude(), other.magnitude()),
         }
     }
@@ -285,8 +307,8 @@ impl Sub for Integer {
 
     #[inline]
     fn sub(self, other: Integer) -> Integer {
-        match (self.small(), other.small()) {
-            (Some(a), Some(b)) => (a - b).into(),
+        match (self.short(), other.short()) {
+            (Some(a), Some(b)) => Integer::of_short(a - b),
             _ => {
                 let negated = Magnitude { is_negative: !other.is_negative(), ..other.magnitude() };
                 signed_sum(self.magnitude(), negated)
@@ -308,8 +330,8 @@ impl Mul for Integer {
 
     #[inline]
     fn mul(self, other: Integer) -> Integer {
-        match self.small().zip(other.small()).and_then(|(a, b)| a.checked_mul(b)) {
-            Some(small) => small.into(),
+        match self.small().zip(other.small()) {
+            Some((a, b)) => Integer::of_short(i128::from(a) * i128::from(b)),
             None if other.is_one() => self,
             None if self.is_one() => other,
             None => product(self.magnitude(), other.magnitude()),

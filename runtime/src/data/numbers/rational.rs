@@ -89,7 +89,8 @@ impl Rational {
 
     fn fraction_to_f64(self) -> f64 {
         let Rational { numerator, denominator } = self;
-        if numerator.bit_length().max(denominator.bit_length()) <= PRECISION as usize {
+        let is_exact = |part: Integer| part.small().is_some_and(|it| it.abs() < 1 << PRECISION);
+        if is_exact(numerator) && is_exact(denominator) {
             return numerator.to_f64() / denominator.to_f64();
         }
         let size = nearest_flonum(&numerator.to_unsigned_big(), &denominator.to_unsigned_big());

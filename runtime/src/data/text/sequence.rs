@@ -6,7 +6,7 @@ use std::slice;
 use schc_abi::layout::Header;
 
 use crate::values::primitive::{Failure, Outcome};
-use crate::values::{Value, View};
+use crate::values::Value;
 
 /// A character or a byte.
 pub trait Element: Copy + 'static {
@@ -24,15 +24,13 @@ impl Element for char {
 
     #[inline(always)]
     fn of(value: Value) -> Outcome<char> {
-        match value.view() {
-            View::Char(character) => Ok(character),
-            _ => Err(Failure::new("not a character", &[value])),
-        }
+        value.as_char().ok_or_else(|| Failure::new("not a character", &[value]))
     }
 
     #[inline(always)]
     fn slice_of<'a>(sequence: Value) -> Option<&'a [char]> {
-        if let View::String(characters) = sequence.view() { Some(characters) } else { None }
+        // SAFETY: a string is as many characters as its header says.
+        unsafe { sequence.body_if(Header::String) }
     }
 }
 
@@ -48,7 +46,8 @@ impl Element for u8 {
 
     #[inline(always)]
     fn slice_of<'a>(sequence: Value) -> Option<&'a [u8]> {
-        if let View::Bytevector(bytes) = sequence.view() { Some(bytes) } else { None }
+        // SAFETY: a bytevector is as many bytes as its header says.
+        unsafe { sequence.body_if(Header::Bytevector) }
     }
 }
 

@@ -7,8 +7,14 @@ use super::utf8;
 use crate::values::Value;
 use crate::values::primitive::{Outcome, primitive};
 
-fn converted(string: Value, convert: fn(&str) -> String) -> Outcome {
-    Ok(utf8::decode(utf8::with_str(elements(string)?, convert).as_bytes()))
+/// Changes the case of a string, by the function for ASCII if that is enough.
+#[inline(always)]
+fn converted(string: Value, ascii: fn(&char) -> char, any: fn(&str) -> String) -> Outcome {
+    let characters = elements::<char>(string)?;
+    if characters.iter().all(char::is_ascii) {
+        return Ok(sequence::collect(characters.iter().map(ascii)));
+    }
+    Ok(utf8::decode(utf8::with_str(characters, any).as_bytes()))
 }
 
 fn folded(string: Value) -> Outcome<Vec<char>> {
@@ -78,11 +84,11 @@ primitive! {
     }
 
     fn schc_string_upcase(string) {
-        converted(string, str::to_uppercase)
+        converted(string, char::to_ascii_uppercase, str::to_uppercase)
     }
 
     fn schc_string_downcase(string) {
-        converted(string, str::to_lowercase)
+        converted(string, char::to_ascii_lowercase, str::to_lowercase)
     }
 
     fn schc_string_foldcase(string) {

@@ -34,7 +34,17 @@ pub fn push(out: &mut Vec<u8>, character: char) {
     }
 }
 
+#[inline(always)]
 pub fn encode(out: &mut Vec<u8>, characters: &[char]) {
+    const SHORT: usize = 16;
+    if characters.len() < SHORT {
+        characters.iter().for_each(|&character| push(out, character));
+    } else {
+        encode_long(out, characters);
+    }
+}
+
+fn encode_long(out: &mut Vec<u8>, characters: &[char]) {
     // Two passes without an early exit, because those become vector instructions.
     if characters.iter().fold(0, |all, &character| all | character as u32) < 0x80 {
         out.extend(characters.iter().map(|&character| character as u8));

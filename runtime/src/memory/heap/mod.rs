@@ -4,6 +4,10 @@
 //! which is itself copied when it has grown enough. Allocating never collects: the nursery has an
 //! overflow area, and compiled code polls for a full nursery where its roots are known. So Rust
 //! code holds values without rooting them.
+//!
+//! A minor collection takes every old object for live. A dead cell of a queue or a lazy stream thus
+//! keeps all later cells, which become old in turn. So where minor collections keep much more than
+//! a major one last did, major ones take their place for a while.
 
 mod copy;
 pub mod foreign;
@@ -39,6 +43,10 @@ const STRESSED_NURSERY: usize = 256;
 const LARGE_OBJECT: usize = MIB / 2;
 /// The old space may grow by this much, at least, between major collections.
 const LEAST_GROWTH: usize = 16 * MIB;
+/// How many major collections may stand in for minor ones, before a minor one is tried again.
+const STAND_INS: usize = 32;
+/// What a frame costs a major collection, as the bytes that could be copied instead.
+const FRAME_COST: usize = 64;
 
 struct Heap {
     /// Where the nursery's window starts. Only the nursery and its overflow area need be mapped.
@@ -46,6 +54,8 @@ struct Heap {
     nursery_size: usize,
     largest_nursery: usize,
     old: Region,
+    /// The space that the last major collection emptied, while those come often.
+    spare: Region,
     /// The end of the objects in the old space.
     top: usize,
     /// Objects from here to `top` were born old since the last collection, and may hold young values.
@@ -57,6 +67,10 @@ struct Heap {
     overflow_top: usize,
     limit: usize,
     is_major_requested: bool,
+    /// About how many bytes the last major collection, and the last minor one, went over.
+    major_cost: usize,
+    minor_cost: usize,
+    stand_ins: usize,
     is_stressed: bool,
     statistics: Statistics,
 }
@@ -73,6 +87,7 @@ static HEAP: Local<Heap> = Local::new(Heap {
     nursery_size: 0,
     largest_nursery: 0,
     old: Region::EMPTY,
+    spare: Region::EMPTY,
     top: 0,
     scanned: 0,
     threshold: LEAST_GROWTH,
@@ -80,6 +95,9 @@ static HEAP: Local<Heap> = Local::new(Heap {
     overflow_top: 0,
     limit: 0,
     is_major_requested: false,
+    major_cost: 0,
+    minor_cost: 0,
+    stand_ins: 0,
     is_stressed: false,
     statistics: Statistics { allocated_bytes: 0, collections: 0, major_collections: 0 },
 });
@@ -183,7 +201,7 @@ pub(crate) fn collect(record: *mut Record) {
             && heap.statistics.collections.isqrt().pow(2) == heap.statistics.collections
             && wanted < MIB;
         let is_requested = std::mem::take(&mut heap.is_major_requested);
-        if is_due || is_forced || is_requested || !heap.overflow.is_empty() {
+        if is_due || is_forced || is_requested || !heap.overflow.is_empty() || heap.is_major_cheaper() {
             heap.collect_all(record, wanted);
         } else {
             heap.collect_young(record);
@@ -268,6 +286,15 @@ impl Heap {
         foreign::sweep(false, |value| copier.survivor(value));
         serials::sweep(false, |value| copier.survivor(value));
         let survived = top - std::mem::replace(&mut self.top, top);
+        (self.minor_cost, self.stand_ins) = (survived, 0);
+        self.fit_nursery(survived);
+    }
+
+    fn is_major_cheaper(&self) -> bool {
+        self.minor_cost > (4 * self.major_cost).max(LEAST_NURSERY / 8) && self.stand_ins < STAND_INS
+    }
+
+    fn fit_nursery(&mut self, survived: usize) {
         if self.is_stressed {
             return;
         }
@@ -282,10 +309,14 @@ impl Heap {
     fn collect_all(&mut self, record: *mut Record, wanted: usize) {
         self.statistics.major_collections += 1;
         let at_most = wanted + self.overflow_bytes();
-        let mut space = self.reserve(self.next_threshold(at_most).max(at_most));
+        let mut space = std::mem::replace(&mut self.spare, Region::EMPTY);
+        if space.size() < at_most + WORD {
+            drop(space);
+            space = self.reserve(self.next_threshold(at_most).max(at_most));
+        }
         let (image, image_words) = (tables::image_start(), tables::summary().image_words as usize);
         let mut copier = Copier::<true>::new(image, image_words * WORD, space.start);
-        stack::visit_all_roots(record, |slot| copier.update(slot));
+        let frames = stack::visit_all_roots(record, |slot| copier.update(slot));
         remembered::drain(|_| {});
         copier.update_range(image, image_words);
         let used = std::mem::replace(&mut self.top, copier.finish(space.start)) - self.old.start;
@@ -295,12 +326,19 @@ impl Heap {
         if live > self.limit {
             self.exhausted();
         }
-        self.threshold = self.next_threshold(live);
-        space.truncate(self.threshold);
-        self.old.truncate(used);
-        let emptied = std::mem::replace(&mut self.old, space);
-        self.old.take_pages(self.top, emptied);
         self.overflow.clear();
+        self.major_cost = live + image_words * WORD + frames * FRAME_COST;
+        self.stand_ins += 1;
+        self.threshold = self.next_threshold(live).min(space.size());
+        let mut emptied = std::mem::replace(&mut self.old, space);
+        if self.is_major_cheaper() {
+            self.fit_nursery(live);
+            self.spare = emptied;
+        } else {
+            self.old.truncate(self.threshold);
+            emptied.truncate(used);
+            self.old.take_pages(self.top, emptied);
+        }
     }
 }
 

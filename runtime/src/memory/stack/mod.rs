@@ -125,8 +125,9 @@ pub(crate) fn visit_recent_roots(record: *mut Record, mut visit: impl FnMut(*mut
     }
 }
 
-pub(crate) fn visit_all_roots(record: *mut Record, mut visit: impl FnMut(*mut u64)) {
-    frames(record).for_each(|frame| frame.visit_roots(&mut visit));
+/// Returns how many frames there are.
+pub(crate) fn visit_all_roots(record: *mut Record, mut visit: impl FnMut(*mut u64)) -> usize {
+    frames(record).inspect(|frame| frame.visit_roots(&mut visit)).count()
 }
 
 /// Whether `word` is a root of a waiting frame, on the stack or in the heap.
@@ -179,7 +180,7 @@ impl FrameObject {
         unsafe {
             *object.add(Self::RETURN_ADDRESS) = return_address;
             *object.add(Self::STACK_POINTER) = stack_pointer as u64;
-            heap::copy_words(stack_pointer, object.add(Self::WORDS), count);
+            copy_frame(stack_pointer, object.add(Self::WORDS), count);
         }
         frame
     }
@@ -198,6 +199,24 @@ impl FrameObject {
         // The first frame of a continuation only ever returns, so it has no roots and no row.
         if let Some(call) = returns::find(self.word(Self::RETURN_ADDRESS)) {
             visit_slots(call, self.0.wrapping_add(Self::WORDS), &mut visit);
+        }
+    }
+}
+
+/// Copies the `count` words of a frame. The stack is aligned to two words, so that count is odd.
+///
+/// # Safety
+/// Both ranges must be valid, and must not overlap.
+#[inline(always)]
+unsafe fn copy_frame(from: *const u64, to: *mut u64, count: usize) {
+    // SAFETY: the caller's promise. Volatile, or this becomes a call of `memcpy`.
+    unsafe {
+        to.write_volatile(*from);
+        let mut index = 1;
+        while index < count {
+            to.add(index).write_volatile(*from.add(index));
+            to.add(index + 1).write_volatile(*from.add(index + 1));
+            index += 2;
         }
     }
 }

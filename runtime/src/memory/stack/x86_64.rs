@@ -9,6 +9,9 @@ use crate::base::state::schc_state;
 
 unsafe extern "C" {
     fn schc_enter();
+    /// Copies the next frame back from the heap and returns into it, or ends the program.
+    #[link_name = "schc_underflow"]
+    pub fn underflow();
 }
 
 /// Defines a stub that preserves every register but r15. It calls `$target` with its own first
@@ -79,29 +82,31 @@ unsafe extern "C" fn schc_remember() {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn schc_capture() {
     naked_asm!(
-            "push rbp",
-            "mov rbp, rsp",
-            "push rbx; push r12; push r13; push r14",
-            "mov [rip + {state} + {allocation}], r15",
-            "mov rdi, rsp",
-            "mov rsi, rbp",
-            "lea rdx, [rip + 2f]",
-            "call {capture}",
-            "mov r15, [rip + {state} + {allocation}]",
-            "xor edx, edx",
-            "leave",
-            "ret",
-            "2:",
-            "pop r14; pop r13; pop r12; pop rbx",
-            "mov edx, 1",
-    "pop rbp",
-    // No call matches this return, so a jump is predicted better.
-    "pop r11",
-    "jmp r11",
-            state = sym schc_state,
-            allocation = const ALLOCATION,
-            capture = sym super::capture,
-        )
+        "push rbp",
+        "mov rbp, rsp",
+        "push rbx; push r12; push r13; push r14",
+        "mov [rip + {state} + {allocation}], r15",
+        "mov rdi, rsp",
+        "mov rsi, rbp",
+        "lea rdx, [rip + 2f]",
+        "call {capture}",
+        "mov r15, [rip + {state} + {allocation}]",
+        "xor edx, edx",
+        "leave",
+        "pop r11",
+        "jmp {resume}",
+        "2:",
+        "pop r14; pop r13; pop r12; pop rbx",
+        "mov edx, 1",
+        "pop rbp",
+        // No call matches this return, so a jump is predicted better.
+        "pop r11",
+        "jmp r11",
+        state = sym schc_state,
+        allocation = const ALLOCATION,
+        capture = sym super::capture,
+        resume = sym resume_bottom_frame,
+    )
 }
 
 /// Like [`schc_capture`], for a continuation that is only used while the caller still waits.
@@ -171,10 +176,15 @@ unsafe extern "C" fn schc_throw() {
     )
 }
 
-/// Copies the next frame back from the heap and returns into it, or ends the program.
+/// Continues at r11 in the frame at rbp, which is to return to [`underflow`]. A call puts that
+/// address in the frame, so that the processor predicts the return.
 #[unsafe(naked)]
-pub unsafe extern "C" fn underflow() {
+unsafe extern "C" fn resume_bottom_frame() {
     naked_asm!(
+        "4:",
+        "call 5f",
+        ".globl schc_underflow",
+        "schc_underflow:",
         "mov r10, [rip + {state} + {link}]",
         "sub r10, {tag}",
         "jb 3f",
@@ -183,16 +193,24 @@ pub unsafe extern "C" fn underflow() {
         "mov rsp, [r10 + {stack}]",
         "mov r11, [r10]",
         "shr r11, {shift}",
-        "sub r11, {extra}",
-        "lea rbp, [rsp + 8 * r11 - 8]",
+        "lea rbp, [rsp + 8 * r11 - 8 * {extra} - 8]",
+        // The words are a multiple of two, and the last one.
+        "mov r9, [r10 + 8 * r11]",
+        "mov [rbp], r9",
+        "sub r11, {extra} + 1",
+        "jz 6f",
         "2:",
-        "mov r9, [r10 + 8 * r11 + {words} - 8]",
-        "mov [rsp + 8 * r11 - 8], r9",
-        "dec r11",
+        "movups xmm15, [r10 + 8 * r11 + {words} - 16]",
+        "movups [rsp + 8 * r11 - 16], xmm15",
+        "sub r11, 2",
         "jnz 2b",
-        "lea r9, [rip + {underflow}]",
+        "6:",
+        "mov r11, [r10 + {resume}]",
+        "jmp 4b",
+        "5:",
+        "pop r9",
         "mov [rbp + 8], r9",
-        "jmp qword ptr [r10 + {resume}]",
+        "jmp r11",
         "3:",
         "mov [rip + {state} + {allocation}], r15",
         "call {finish}",
@@ -206,7 +224,6 @@ pub unsafe extern "C" fn underflow() {
         words = const FRAME_WORDS,
         extra = const FRAME_EXTRA,
         shift = const LENGTH_SHIFT,
-        underflow = sym underflow,
         finish = sym super::finish,
     )
 }

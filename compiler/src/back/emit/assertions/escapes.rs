@@ -4,21 +4,47 @@
 //! its frame. Its continuations carry the label too. A throw has the runtime look for it in the
 //! frames that wait. Root maps are exact, so a dead frame at the same address cannot pass.
 
+use analysis::ir::{Callee, CodeId, Exit};
 use cranelift_codegen::ir::{Value, types};
+use index_vec::index_vec;
 use schc_abi::layout::{LAST_SPECIAL, PAYLOAD_SHIFT};
 
 use crate::back::emit::Emitter;
-use crate::back::emit::asm::LABELS;
+use crate::back::emit::asm::{Asm, LABELS};
 
-impl Emitter<'_, '_> {
+impl Asm<'_> {
     /// Gives the activation that starts here a new label, in `slot`.
     pub fn label_activation(&mut self, slot: u32) {
-        let count = self.asm.load_at(types::I64, LABELS);
-        let count = self.asm.add(count, 1 << PAYLOAD_SHIFT);
-        self.asm.store_at(count, LABELS);
-        let label = self.asm.add(count, LAST_SPECIAL as i64);
-        self.asm.save(label, slot);
-        self.asm.label_slot = Some(slot);
+        let count = self.load_at(types::I64, LABELS);
+        let count = self.add(count, 1 << PAYLOAD_SHIFT);
+        self.store_at(count, LABELS);
+        let label = self.add(count, LAST_SPECIAL as i64);
+        self.save(label, slot);
+        self.label_slot = Some(slot);
+    }
+}
+
+impl Emitter<'_, '_> {
+    /// Asserts that a loop of tail calls cannot pile up the frames of this code.
+    pub fn assert_can_keep_frame(&mut self, is_called_directly: bool) {
+        self.assert_statically(is_called_directly, "no closure runs a code that keeps its frame");
+        let is_entered = self.program.entered_codes();
+        let mut is_reached = index_vec![false; self.program.codes.len()];
+        let (mut pending, mut has_called_closure) = (vec![self.body.id], false);
+        while let Some(id) = pending.pop() {
+            for block in &self.program.codes[id].blocks {
+                let Exit::TailCall(call) = &block.exit else { continue };
+                let callees = match call.callee {
+                    Callee::Direct(callee) => vec![callee],
+                    _ if std::mem::replace(&mut has_called_closure, true) => continue,
+                    _ => is_entered.indices().filter(|&id| is_entered[id]).collect(),
+                };
+                let is_new = |&callee: &CodeId| !std::mem::replace(&mut is_reached[callee], true);
+                pending.extend(callees.into_iter().filter(is_new));
+            }
+        }
+        let is_in_loop = is_reached[self.body.id];
+        self.assert_statically(!is_in_loop, "no loop of tail calls runs a code that keeps its frame");
     }
 
     /// The continuation, with the activation's label if it has one.

@@ -14,6 +14,7 @@
 //! | Only flonums go into an unboxed place | At each unboxing |
 //! | Which fields are unboxed | At each access, against the object's header |
 //! | Which vectors are unboxed | Where one is bound, and where it could leave compiled code |
+//! | Arithmetic may be done in machine words | In [`words`] |
 //! | A continuation only escapes | In [`escapes`] |
 //!
 //! [`plan`]: crate::back::plan
@@ -22,6 +23,7 @@
 mod escapes;
 #[cfg(test)]
 mod tests;
+mod words;
 
 use analysis::ir::{Atom, Constant, Exit, Kinds, Op, Type, Var};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -102,7 +104,7 @@ impl Emitter<'_, '_> {
     }
 
     fn assert_next_operand(&mut self, atom: Atom, operands: &mut std::slice::Iter<Operand>) {
-        let Some(&Operand { ty, range }) = operands.next() else { return };
+        let Some(&Operand { ty, range, .. }) = operands.next() else { return };
         if let Atom::Var(var) = atom {
             self.assert_narrowed(var, ty);
             return self.assert_range(var, range);
@@ -127,7 +129,11 @@ impl Emitter<'_, '_> {
     }
 
     fn assert_type(&mut self, var: Var, value: Value, ty: Type) {
-        let have = if self.reps[var] == Rep::Float { Kinds::FLONUM.into() } else { Type::ANY };
+        let (value, have) = match self.reps[var] {
+            Rep::Tagged => (value, Type::ANY),
+            Rep::Float => (value, Kinds::FLONUM.into()),
+            Rep::Word => return self.assert_type_of_word(var, value, ty),
+        };
         if !have.is_within(ty) {
             let fact = format!("the type of {} is {}", self.name(var), self.describe(ty));
             let refutation = self.refutation(&fact);
@@ -136,7 +142,7 @@ impl Emitter<'_, '_> {
     }
 
     fn assert_range(&mut self, var: Var, range: Range) {
-        if range == Range::FIXNUM || self.reps[var] == Rep::Float {
+        if range == Range::FIXNUM || self.reps[var] != Rep::Tagged {
             return;
         }
         let fact = format!("{} is from {} to {}", self.name(var), range.low, range.high);
@@ -186,7 +192,7 @@ impl Emitter<'_, '_> {
         let words = ins!(self.asm, band_imm_u(sizes, FIELD_LIMIT as i64 - 1));
         let is_misread = match rep {
             Rep::Float => self.asm.compare(IntCC::UnsignedLessThan, raw_words, word),
-            Rep::Tagged => self.asm.compare(IntCC::UnsignedGreaterThanOrEqual, raw_words, word),
+            _ => self.asm.compare(IntCC::UnsignedGreaterThanOrEqual, raw_words, word),
         };
         let is_outside = self.asm.compare(IntCC::UnsignedLessThan, words, word);
         let is_wrong = ins!(self.asm, bor(is_misread, is_outside));

@@ -6,7 +6,7 @@ use std::process::{Command, Output, Stdio};
 
 use analysis::ir::{Code, CodeId, Kinds, Op, Program, Type, Var};
 
-use crate::back::plan::{self, Body, Mode, Plan, Range, StepPlan};
+use crate::back::plan::{self, Body, Mode, Plan, Range, StepPlan, Words};
 use crate::back::represent::{Rep, Representations};
 use crate::back::{Options, generate_with, link};
 use crate::driver::{self, Settings, Source, Timings};
@@ -248,7 +248,7 @@ fn a_field_that_the_header_does_not_call_unboxed() {
          (define (f x) (if x (content (car (make-list 1 (make x))))))",
     );
     let record = subject.program.records.position(|record| record.name == "box").unwrap();
-    subject.representations.records[record].fields[0].1 = Rep::Float;
+    subject.representations.records.shapes[record].fields[0].1 = Rep::Float;
     subject.build().accepts("#f").refutes("1.5", "p.scm:", "the object has an unboxed field there");
 }
 
@@ -307,8 +307,19 @@ fn a_continuation_that_outlives_its_activation() {
 }
 
 #[test]
-fn a_frame_that_is_kept_in_a_tail_call() {
-    claim_only_escapes("(define (f x) (if x (call/cc list) (list (call/cc list))))")
+fn a_frame_that_is_kept_in_a_loop_of_tail_calls() {
+    claim_only_escapes("(define (f x) (if (pair? x) (call/cc (lambda (k) (f (cdr x))))))")
+        .accepts("()")
+        .refutes("(1)", "continuations.sld:", "no loop of tail calls runs a code that keeps its frame");
+}
+
+#[test]
+fn words_that_are_taken_for_whole_numbers() {
+    let with_words = |definitions, falsify| Subject::new(definitions).with_false_step("+", falsify);
+    with_words("(define (f x) (display (+ (bitwise-and x 7) -1)))", |step| step.mode = Mode::Word(Words::Masked))
+        .accepts("1")
+        .refutes("0", "p.scm:1:24", "a machine word gives the exact result");
+    with_words("(define (f x) (if x (display (+ (vector-length x) 1))))", |step| step.mode = Mode::Word(Words::Wrapped))
         .accepts("#f")
-        .refutes("#t", "p.scm:1:21", "no tail call runs a code that keeps its frame");
+        .refutes("#(1)", "p.scm:1:30", "only the low bits are used");
 }
