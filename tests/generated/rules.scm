@@ -556,3 +556,49 @@
  (untyped 60 (lambda [$x:untyped] ?untyped/x))
  (untyped 60 (if ?untyped ?untyped ?untyped))
  (untyped 10 ?S))
+
+;; Hashes and generators of random numbers, whose products are cut down to a word.
+([mixtures unportable]
+ (int 20 ({bitwise-and modulo} (+ (* ?int {?int 1103515245 #xbf58476d1ce4e5b9}) {?int 12345})
+                               {255 256 4294967295 4294967296 18446744073709551615 18446744073709551616}))
+ (int 15 (let [[$x (bitwise-and ?int 18446744073709551615)]]
+           {(bitwise-xor $x (arithmetic-shift $x {-1 -3 -4 -31 -63}))
+            (bitwise-and (bitwise-ior (arithmetic-shift $x {1 13 63}) (arithmetic-shift $x -51)) 18446744073709551615)
+            ({quotient remainder modulo + bitwise-ior} $x {3 1000 1152921504606846975})
+            (if ({< >= =} $x {0 9223372036854775808 (bitwise-and ?int 18446744073709551615)}) $x ?int)}))
+ (int 10 (do [[$i 0 (+ $i 1)]
+              [$x:int {1 ?int} (bitwise-and (* (bitwise-xor $x {$i ?int/x}) 1099511628211) {4294967295 18446744073709551615})]]
+             [(= $i 5) $x]))
+ (real 5 (let [[$x (* ?int 4611686018427387905)]] (modulo (+ $x {?int 3.0 (if (flip) 1 2.0)}) 4294967296))))
+
+;; Exact seeds and fractions among flonums, and records of one type that never meet.
+([mixtures unportable]
+ (real 15 (let [[$n ?small]]
+            (do [[$i 0 (+ $i 1)] [$x:real {0 1 -2 9007199254740993} {({+ - * max} $x ?flo) (if ?bool/x (+ ?flo/x $x) $x)}]]
+                [(>= $i $n) $x])))
+ (flo 8 ({+ - * /} ?flo {1/3 -1/10 5/4}))
+ (bool 8 (let [[$x {?flo 0.1 0.3333333333333333}]] {({< <= = > >=} $x {1/3 1/10 1/2}) ({< <= > >=} {1/3 1/10} $x)}))
+ (num 15 (let* [[$x {?flo ?real ?num}] [$y ?flo]] (sqrt ({+ + -} (* $x $x) (* $y $y) {0 1/100 -1}))))
+ (num 6 (let [[$x ?real]] (if ({< <= > >=} $x {0 1 -1}) (sqrt $x) (sqrt (+ $x 0)))))
+ (flo 6 (point-y (pick (list (make-point ?flo ?flo 'a) (make-point 0.5 ?flo 'b)) ?int))))
+
+;; Lists that are built and then walked, and results that may be missing.
+([loops]
+ (list 15 (let $build [[$rest ?list]]
+            (cond [(not (pair? $rest)) {(list) (list) ?list}]
+                  [(let [[$n:int (car $rest)]] {#t #t ?bool/n})
+                   (let [[$head (let [[$n:int (car $rest)]] {$n ?int/n})]] (cons $head ($build (cdr $rest))))]
+                  [else ($build (cdr $rest))])))
+ (T 8 (let* [[$first ?T] [$f ?int>int] [$l ?list]]
+        (let $loop [[$rest {(map-in-turn $f $l) (keep odd? $l) (first-few 3 $l)}] [$x:T $first]]
+          (if (null? $rest) $x (let [[$n:int (car $rest)]] ($loop (cdr $rest) {$x ?T/n/x}))))))
+ (T 6 (letrec [[$find (lambda [$i:small]
+                        (if (< $i 1)
+                            (and ?bool/i (cons ?U 0))
+                            (let [[$p ($find (- $i 1))]]
+                              (and $p ?bool/i (let [[$a:U (car $p)]] (cons ?U/a (+ (cdr $p) 1)))))))]]
+        (let [[$p ($find ?small)]] (if $p (let [[$a:U (car $p)] [$b:int (cdr $p)]] ?T/a/b) ?T)))))
+
+([loops unportable]
+ (int 12 (apply {+ max} 0 (map ?int>int ?list)))
+ (effect 8 (for-each (lambda [$n:int] ?effect/n) {(map ?int>int ?list) (filter ?int>bool ?list)})))

@@ -199,6 +199,9 @@ pub enum Extension {
     /// New record types with their primitives, which hold the variables of a huge code so that
     /// few are live at once.
     VariableRecords,
+    /// New primitives that make a pair and write its cdr, so that a list is built from the front.
+    /// Only a pair that nothing has yet seen is written to.
+    PairWrites,
 }
 
 /// An analysis with its settings, and what to do with its facts.

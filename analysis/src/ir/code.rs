@@ -32,10 +32,13 @@ pub struct VarInfo {
     pub ty: Type,
     /// Its step tests a fact, or asserts the outcome of such a test.
     pub(crate) is_probe: bool,
+    /// Its step is a primitive that cleaning has shown not to fail.
+    pub(crate) cannot_fail: bool,
 }
 
 impl VarInfo {
-    pub(crate) const TEMPORARY: VarInfo = VarInfo { binder: None, ty: Type::ANY, is_probe: false };
+    pub(crate) const TEMPORARY: VarInfo =
+        VarInfo { binder: None, ty: Type::ANY, is_probe: false, cannot_fail: false };
 }
 
 /// Steps that run in order, then an exit.

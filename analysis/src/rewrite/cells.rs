@@ -128,11 +128,7 @@ fn live_across_capture(
     liveness: &Liveness,
     lexical: &Lexical,
 ) -> FxHashSet<Var> {
-    let may_capture = |step: &Step| match &step.op {
-        Op::Call(Call { callee: Callee::Direct(callee), .. }) => lexical.may_capture[*callee],
-        Op::Call(_) => lexical.captures_anywhere,
-        _ => false,
-    };
+    let may_capture = |step: &Step| lexical.may_capture_in(step);
     let is_followed = |var: &Var| !liveness.used_in[*var].is_empty();
     let mut exposed = FxHashSet::default();
     for &label in &graph.order {

@@ -34,6 +34,55 @@ impl Code {
         var.into()
     }
 
+    /// Appends a [probe](super::specialise) of `fact`: the test, and an assertion of its outcome.
+    pub(super) fn probe(
+        &mut self,
+        program: &mut Program,
+        label: Label,
+        test: Op,
+        fact: &str,
+        site: SiteId,
+    ) {
+        let truth = self.push_probe(label, test, Kinds::BOOLEAN, site);
+        self.assert(program, label, truth, fact, site);
+    }
+
+    pub(super) fn assert(
+        &mut self,
+        program: &mut Program,
+        label: Label,
+        truth: Atom,
+        fact: &str,
+        site: SiteId,
+    ) {
+        let Position { file, line, column } = program.sites[site].position;
+        let message =
+            format!("false flow fact at {}:{line}:{column}: {fact}", program.files[file].name);
+        let message = program.literal(Constant::String(message.into()));
+        let assert = program.operation(Behaviour::Assert, &[truth, message]);
+        self.push_probe(label, assert, Kinds::UNSPECIFIED, site);
+    }
+
+    fn push_probe(&mut self, label: Label, op: Op, kinds: Kinds, site: SiteId) -> Atom {
+        let var =
+            self.vars.push(VarInfo { ty: kinds.into(), is_probe: true, ..VarInfo::TEMPORARY });
+        self.blocks[label].steps.push(Step { var, op, site });
+        var.into()
+    }
+
+    /// Ends a block with a branch to two new ones, which have these exits.
+    pub(super) fn fork(
+        &mut self,
+        label: Label,
+        test: Atom,
+        exits: [Exit; 2],
+        site: SiteId,
+    ) -> [Label; 2] {
+        let arms @ [then, otherwise] = exits.map(|exit| self.add_block(Vec::new(), exit, site));
+        self.blocks[label].exit = Exit::Branch { test, then, otherwise };
+        arms
+    }
+
     /// The steps of a block, without those that test facts.
     pub(super) fn own_steps(&self, label: Label) -> impl DoubleEndedIterator<Item = &Step> {
         self.blocks[label].steps.iter().filter(|step| !self.vars[step.var].is_probe)
@@ -58,6 +107,23 @@ impl Code {
 
     pub(super) fn ops_mut(&mut self) -> impl Iterator<Item = &mut Op> {
         self.blocks.iter_mut().flat_map(|block| &mut block.steps).map(|step| &mut step.op)
+    }
+}
+
+impl Program {
+    pub(super) fn literal(&mut self, constant: Constant) -> Atom {
+        Atom::Constant(self.constants.add(constant))
+    }
+
+    /// A use of some primitive with `behaviour`, in which it cannot fail.
+    pub(super) fn operation(&mut self, behaviour: Behaviour, args: &[Atom]) -> Op {
+        Op::Primitive(self.primitives.behaving(behaviour), args.into())
+    }
+
+    /// What `op` does and its operands, if it is a primitive.
+    pub(super) fn behaviour_of<'a>(&self, op: &'a Op) -> Option<(Behaviour, &'a [Atom])> {
+        let Op::Primitive(id, args) = op else { return None };
+        Some((self.primitives[*id].behaviour, args))
     }
 }
 

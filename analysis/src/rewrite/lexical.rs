@@ -121,6 +121,15 @@ impl Lexical {
         !self.is_open && !self.written.contains(&(layout, field))
     }
 
+    /// Whether the step is a call that may capture a continuation.
+    pub fn may_capture_in(&self, step: &Step) -> bool {
+        match &step.op {
+            Op::Call(Call { callee: Callee::Direct(callee), .. }) => self.may_capture[*callee],
+            Op::Call(_) => self.captures_anywhere,
+            _ => false,
+        }
+    }
+
     /// What is known of each variable of a code.
     pub fn of_vars(&self, program: &Program, code: &Code) -> IndexVec<Var, Known> {
         let mut known = index_vec![Known::Anything; code.vars.len()];

@@ -14,10 +14,12 @@ mod flatten;
 mod growth;
 mod inline;
 mod lexical;
+mod lists;
 mod pack;
 mod passes;
 mod prune;
 mod recursion;
+mod seeds;
 mod sink;
 mod specialise;
 mod splice;
@@ -72,8 +74,12 @@ pub(crate) fn optimise<'a>(
         }
         session.round(program, limit)?;
     }
+    session.run(Pass::Fuse, program)?;
     // Flattening ends the direct phase, in which the passes above do more.
     session.run(Pass::Flatten, program)?;
+    session.run(Pass::Seed, program)?;
+    // Late, since the pairs of the program then no longer seem immutable.
+    session.run(Pass::Forward, program)?;
     session.run(Pass::Unroll, program)?;
     session.run(Pass::Sink, program)?;
     // After all cleaning, which would undo it.

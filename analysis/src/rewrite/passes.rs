@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use super::inline::{self, Effort};
 use super::{
-    Session, compact, flatten, lexical, pack, prune, recursion, sink, specialise, spread, values,
+    Session, compact, flatten, lexical, lists, pack, prune, recursion, seeds, sink, specialise,
+    spread, values,
 };
 use crate::api::find_facts;
 use crate::ir::{Phase, Program};
@@ -69,8 +70,14 @@ passes! {
     Specialise "specialise" OPTIONAL Action::Rewrite(specialise::specialise);
     /// Turns calls that spread a list into tests of its length and ordinary calls.
     Spread "spread" OPTIONAL Action::Rewrite(spread::spread);
+    /// Fuses the building of a list into the loop that consumes it.
+    Fuse "fuse" OPTIONAL Action::Rewrite(lists::fuse);
     /// Passes fields in place of short-lived objects, and drops unused parameters.
     Flatten "flatten" OPTIONAL Action::Rewrite(flatten::flatten);
+    /// Keeps a loop's flonum unboxed although it starts as an exact constant.
+    Seed "seed" OPTIONAL Action::Rewrite(seeds::seed);
+    /// Builds a list from the front, in a loop instead of a recursion.
+    Forward "forward" OPTIONAL Action::Rewrite(lists::forward);
     /// Inlines a small recursive code into itself once, and tests its base case before the call.
     Unroll "unroll" OPTIONAL Action::Rewrite(recursion::unroll);
     /// Moves an allocation into the branch that needs it.

@@ -126,12 +126,21 @@ pub(super) fn close_loop(code: &mut Code, id: CodeId) -> bool {
     if code.blocks.iter().all(|block| block.exit.direct_callee() != Some(id)) {
         return false;
     }
-    let params = code.params().to_vec();
-    let outer: Vec<Var> = params.iter().map(|&param| code.copy_of(param)).collect();
-    let header = code.split(Code::START, 0, params);
-    let start = &mut code.blocks[Code::START];
-    start.exit = Exit::Jump(header, outer.iter().map(|&param| param.into()).collect());
-    start.params = outer;
+    let header = add_header(code, &[]);
     tail_calls_to_jumps(code, |callee| (callee == id).then_some(header));
     true
+}
+
+/// Moves the start of a code to a block that can be jumped to. That takes the code's parameters
+/// and then `more`, each given with its first value.
+pub(super) fn add_header(code: &mut Code, more: &[(Var, Atom)]) -> Label {
+    let mut params = code.params().to_vec();
+    let outer: Vec<Var> = params.iter().map(|&param| code.copy_of(param)).collect();
+    let mut args: Atoms = outer.iter().map(|&param| param.into()).collect();
+    params.extend(more.iter().map(|&(param, _)| param));
+    args.extend(more.iter().map(|&(_, first)| first));
+    let header = code.split(Code::START, 0, params);
+    let start = &mut code.blocks[Code::START];
+    (start.params, start.exit) = (outer, Exit::Jump(header, args));
+    header
 }

@@ -137,7 +137,7 @@ fn copy_test(code: &mut Code, template: &Block, from: Label) {
         op.for_each_atom_mut(|atom| *atom = rename(*atom, &passed));
         let VarInfo { ty, is_probe, .. } = code.vars[step.var];
         let ty = if is_probe { ty } else { Kinds::BOOLEAN.into() };
-        let var = code.vars.push(VarInfo { binder: None, ty, is_probe });
+        let var = code.vars.push(VarInfo { ty, is_probe, ..VarInfo::TEMPORARY });
         code.blocks[from].steps.push(Step { var, op, site: step.site });
         passed.push(var.into());
     }

@@ -14,12 +14,13 @@ use crate::tests::text::round_trip;
 use crate::tests::{all_reports, parse};
 use crate::{Analysis, Event, Extension, Options, Pass, Program, Sensitivity, Tag, Tuning};
 
-const EXTENSIONS: [Extension; 5] = [
+const EXTENSIONS: [Extension; 6] = [
     Extension::ClosureTests,
     Extension::Primitives,
     Extension::ValueReads,
     Extension::ResultGlobals,
     Extension::VariableRecords,
+    Extension::PairWrites,
 ];
 const STEPS: usize = 20_000;
 const STATES: usize = 400;

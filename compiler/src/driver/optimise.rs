@@ -10,12 +10,13 @@ use crate::failure::Failure;
 use crate::terminal;
 
 /// The back end generates code for all that the optimiser can emit.
-const EXTENSIONS: [Extension; 5] = [
+const EXTENSIONS: [Extension; 6] = [
     Extension::ClosureTests,
     Extension::Primitives,
     Extension::ValueReads,
     Extension::ResultGlobals,
     Extension::VariableRecords,
+    Extension::PairWrites,
 ];
 
 /// What the user has asked of the optimiser, beyond the analysis.

@@ -57,7 +57,9 @@ pub enum Kind {
     Lambda(Function),
     Call(Expr, Vec<Expr>, Spread),
     Operation(Operation, Vec<Expr>),
-    Continuation { is_of_guard: bool },
+    Continuation {
+        is_of_guard: bool,
+    },
     Throw(Expr, Expr),
 }
 

@@ -3,7 +3,9 @@
 
 use analysis::ir::{Arithmetic, Behaviour, Comparison, Constant, Fold, Kinds};
 
-use super::{Bitwise, Definition, Implementation, Inline, behaves, inline, opaque, operand_checks, runtime};
+use super::{
+    Bitwise, Definition, Implementation, Inline, behaves, inline, opaque, operand_checks, runtime,
+};
 
 const FIXNUM: Kinds = Kinds::FIXNUM;
 const INTEGER: Kinds = Kinds::INTEGER;

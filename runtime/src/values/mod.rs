@@ -113,7 +113,8 @@ impl Value {
         unsafe {
             let header = self.has_tag(kind.tag()).then(|| self.address().read())?;
             let body = self.address().add(1).cast();
-            (header as u8 == kind as u8).then(|| slice::from_raw_parts(body, layout::payload(header)))
+            (header as u8 == kind as u8)
+                .then(|| slice::from_raw_parts(body, layout::payload(header)))
         }
     }
 

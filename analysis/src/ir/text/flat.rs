@@ -307,7 +307,7 @@ impl Reader {
         require!(added <= self.spare_vars, "the index of `{name}` is too large");
         self.spare_vars -= added;
         code.vars.resize(code.vars.len() + added, VarInfo::TEMPORARY);
-        code.vars[var] = VarInfo { binder, ty, is_probe: false };
+        code.vars[var] = VarInfo { binder, ty, ..VarInfo::TEMPORARY };
         Ok(var)
     }
 

@@ -19,6 +19,17 @@ impl Cleaner<'_> {
         }
     }
 
+    /// Whether the step is a division that cannot fail on operands that pass its checks.
+    pub(super) fn divides_safely(&self, behaviour: Behaviour, args: &[Atom]) -> bool {
+        let Behaviour::Arithmetic(operator) = behaviour else { return false };
+        let by_constant =
+            self.literal(args[1]).and_then(Constant::as_integer).is_some_and(|it| it != 0);
+        match operator {
+            Arithmetic::Divide => by_constant || !self.type_of(args[1]).overlaps(Kinds::FIXNUM),
+            _ => by_constant && self.type_of(args[0]).is_within(Kinds::INTEGER),
+        }
+    }
+
     /// Notes a number that the outcome of a comparison shows not to be negative.
     pub(super) fn assume_sign(&mut self, comparison: Comparison, [a, b]: [Atom; 2], holds: bool) {
         use Comparison::{Greater, GreaterOrEqual, Less, LessOrEqual};

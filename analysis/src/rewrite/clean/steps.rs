@@ -212,8 +212,10 @@ impl Cleaner<'_> {
     ) -> (Type, bool) {
         let primitive = &self.program.primitives[id];
         let Primitive { behaviour, effect, is_partial, result, .. } = *primitive;
-        let is_removable =
-            effect != Effect::Writes && !is_partial && self.passes_checks(primitive, args);
+        let cannot_fail = self.passes_checks(primitive, args)
+            && (!is_partial || self.divides_safely(behaviour, args));
+        self.code.vars[var].cannot_fail = cannot_fail;
+        let is_removable = effect != Effect::Writes && cannot_fail;
         for (index, &arg) in args.iter().enumerate() {
             let param = self.program.primitives[id].param(index);
             if !self.type_of(arg).overlaps(param) {

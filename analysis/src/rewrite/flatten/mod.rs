@@ -5,6 +5,7 @@
 //! that makes the object again; cleaning then reads the fields from that step and drops it.
 //! Results after the first travel in globals, if the client allows those.
 
+mod optional;
 mod params;
 mod webs;
 
@@ -15,6 +16,7 @@ use super::clean::clean;
 use super::edit::take_code;
 use super::lexical::{Lexical, drop_unread};
 use super::prune::prune;
+use crate::Extension;
 use crate::ir::*;
 
 pub(super) fn flatten(program: &mut Program, session: &mut Session) {
@@ -28,7 +30,11 @@ pub(super) fn flatten(program: &mut Program, session: &mut Session) {
 
 /// Returns whether anything changed.
 fn sweep(program: &mut Program, session: &mut Session) -> bool {
-    let webs = Webs::find(program, session);
+    let mut webs = Webs::find(program, session, session.options.allows(Extension::Primitives));
+    if webs.has_constants() {
+        optional::wrap_constants(program, &webs);
+        webs = Webs::find(program, session, false);
+    }
     let mut results = Vec::new();
     for id in program.codes.indices().filter(|&id| webs.touches(id)) {
         let mut code = take_code(program, id);

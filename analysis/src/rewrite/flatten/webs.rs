@@ -15,6 +15,8 @@ use crate::{Extension, Options};
 pub(super) struct Web {
     pub shape: Shape,
     pub fields: Vec<Type>,
+    /// A constant that it [may hold](super::optional) in place of an object.
+    pub absent: Option<ConstantId>,
 }
 
 index_types! {
@@ -35,6 +37,7 @@ enum Note {
     Made(Web),
     ReadAs(Shape),
     Spoilt,
+    Absent(ConstantId),
     /// It is passed or returned, which can take this many fields.
     Passed {
         limit: usize,
@@ -57,7 +60,15 @@ impl Webs {
         self.is_touched.get(code) == Some(&true)
     }
 
-    pub fn find(program: &Program, Session { options, account, .. }: &mut Session) -> Webs {
+    pub fn has_constants(&self) -> bool {
+        self.webs.iter().flatten().any(|web| web.absent.is_some())
+    }
+
+    pub fn find(
+        program: &Program,
+        Session { options, account, .. }: &mut Session,
+        allows_constants: bool,
+    ) -> Webs {
         let (mut first, mut count) = (IndexVec::new(), 0);
         for code in &program.codes {
             first.push(Node::from(count));
@@ -83,7 +94,10 @@ impl Webs {
         }
         for (class, web) in webs.iter_mut_enumerated() {
             web.take_if(|web| {
-                let is_possible = !is_spoilt[class] && web.can_be_taken_apart(program, options);
+                let is_uniform =
+                    web.absent.is_none() || (allows_constants && web.marker(program).is_some());
+                let is_possible =
+                    !is_spoilt[class] && is_uniform && web.can_be_taken_apart(program, options);
                 let growth = passings[class] * web.fields.len();
                 !(is_possible && passings[class] > 0 && account.grow(growth))
             });
@@ -106,6 +120,10 @@ fn spoils(note: Note, web: &mut Option<Web>, options: &Options) -> bool {
                 *ty = ty.join(other);
             }
             made.shape != web.shape
+        }
+        (Note::Absent(constant), Some(web)) => {
+            let is_data = matches!(web.shape, Shape::Data(Layout::Pair | Layout::Record(_)));
+            *web.absent.get_or_insert(constant) != constant || !is_data
         }
         (Note::ReadAs(shape), Some(web)) => shape != web.shape,
         (Note::Passed { limit }, Some(web)) => web.fields.len() > limit,
@@ -163,7 +181,7 @@ impl Finder<'_> {
             (End::Fresh(shape, fields), _) if shape != Shape::Data(Layout::Vector) => {
                 let type_of = |&atom: &Atom| self.program.type_of(&self.program.codes[id], atom);
                 let fields = fields.iter().map(type_of).collect();
-                self.note(id, to, Note::Made(Web { shape, fields }));
+                self.note(id, to, Note::Made(Web { shape, fields, absent: None }));
             }
             (End::Result(_), _) => self.connect(id, from, to),
             (End::Atom(_), End::Param(..) | End::Result(_)) => {
@@ -182,9 +200,14 @@ impl Finder<'_> {
     }
 
     fn connect(&mut self, id: CodeId, from: End, to: End) {
-        match self.node(id, from).zip(self.node(id, to)) {
-            Some((from, to)) => _ = self.classes.union(from.raw(), to.raw()),
-            None => self.note(id, to, Note::Spoilt),
+        match (self.node(id, from).zip(self.node(id, to)), from) {
+            (Some((from, to)), _) => _ = self.classes.union(from.raw(), to.raw()),
+            (None, End::Atom(Atom::Constant(constant)))
+                if Kinds::UNIT.contains(self.program.constants[constant].kind()) =>
+            {
+                self.note(id, to, Note::Absent(constant))
+            }
+            (None, _) => self.note(id, to, Note::Spoilt),
         }
     }
 

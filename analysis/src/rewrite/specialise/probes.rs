@@ -47,31 +47,15 @@ impl Writer<'_> {
 
     pub(super) fn probe_unreachable(&mut self, site: SiteId) {
         let falsehood = Atom::Constant(self.program.constants.add(Constant::Boolean(false)));
-        self.assert(falsehood, UNREACHABLE, site);
+        self.code.assert(self.program, self.label, falsehood, UNREACHABLE, site);
     }
 
     fn test(&mut self, behaviour: Behaviour, args: &[Atom]) -> Op {
-        Op::Primitive(self.program.primitives.behaving(behaviour), args.into())
+        self.program.operation(behaviour, args)
     }
 
     fn probe(&mut self, test: Op, fact: &str, site: SiteId) {
-        let truth = self.push_probe(test, Kinds::BOOLEAN, site);
-        self.assert(truth, fact, site);
-    }
-
-    fn assert(&mut self, truth: Atom, fact: &str, site: SiteId) {
-        let Position { file, line, column } = self.program.sites[site].position;
-        let message =
-            format!("false flow fact at {}:{line}:{column}: {fact}", self.program.files[file].name);
-        let message = Atom::Constant(self.program.constants.add(Constant::String(message.into())));
-        let assert = self.test(Behaviour::Assert, &[truth, message]);
-        self.push_probe(assert, Kinds::UNSPECIFIED, site);
-    }
-
-    fn push_probe(&mut self, op: Op, kinds: Kinds, site: SiteId) -> Atom {
-        let var = self.code.vars.push(VarInfo { binder: None, ty: kinds.into(), is_probe: true });
-        self.code.blocks[self.label].steps.push(Step { var, op, site });
-        var.into()
+        self.code.probe(self.program, self.label, test, fact, site);
     }
 }
 

@@ -22,7 +22,9 @@ impl Engine<'_, '_> {
         caller: Caller,
     ) -> Option<ContextId> {
         let of_call = match caller {
-            Caller::Call(from, _) => self.ancestor(from, code, |id| self.has_closure(id, arguments)),
+            Caller::Call(from, _) => {
+                self.ancestor(from, code, |id| self.has_closure(id, arguments))
+            }
             Caller::Hub(_) | Caller::Outside => None,
         };
         of_call.or_else(|| self.ancestor(self.maker(arguments)?, code, |_| true))

@@ -1,4 +1,5 @@
 use crate::Pass;
+use crate::concrete::Outcome;
 
 use super::{Rewritten, allocations, rewrite};
 
@@ -56,4 +57,40 @@ fn results_of_two_shapes_stay_objects() {
     two_results("(if (hide #t) (cons 0 1) (values 0 1))")
         .returning("8")
         .changes(allocations, [3, 3]);
+}
+
+/// A recursion that returns `#f` or a pair, which `last` uses as `p`.
+fn optional_result(last: &str, count: u32) -> Rewritten {
+    let text = format!(
+        "(define (f-inner n)
+           (if (< n 1) (cons 0 1)
+               (let ((p (f-inner (- n 1)))) (if p (if (< n 9) (cons (cdr p) (+ n 1)) #f) #f))))
+         (define (f n) (let ((p (f-inner n))) {last}))
+         ((hide f) {count})"
+    );
+    rewrite(Pass::Flatten, &text)
+}
+
+#[test]
+fn a_result_that_may_be_false_comes_back_as_fields() {
+    optional_result("(if p (car p) 'none)", 3).returning("3").changes(allocations, [2, 0]);
+    optional_result("(if (pair? p) (car p) 'none)", 9)
+        .returning("none")
+        .changes(allocations, [2, 0]);
+}
+
+#[test]
+fn a_read_of_such_a_result_still_fails() {
+    let rewritten = optional_result("(car p)", 9);
+    assert!(matches!(rewritten.outcome, Outcome::Failed(_)));
+    rewritten.changes(allocations, [2, 0]);
+}
+
+#[test]
+fn a_result_whose_fields_may_all_be_false_stays_an_object() {
+    let text = "(define (f-inner n x)
+                  (if (< n 1) (cons x x) (let ((p (f-inner (- n 1) x))) (if p (cons (cdr p) (car p)) #f))))
+                (define (f n x) (if (f-inner n x) 'pair 'none))
+                ((hide f) 2 #f)";
+    rewrite(Pass::Flatten, text).returning("pair").changes(allocations, [2, 2]);
 }

@@ -1,12 +1,14 @@
 //! Each rewrite fires, and declines in the nearest case where it would be wrong.
 //!
-//! No analysis runs, so a value that has been through `hide` is unknown. Each program defines `f`
+//! Unless a test asks for one, no analysis runs, so a value that has been through `hide` is unknown. Each program defines `f`
 //! and calls it through `hide`, which keeps its code apart to be looked at.
 
 mod cells;
 mod flatten;
 mod fold;
 mod inline;
+mod lists;
+mod numbers;
 mod recursion;
 mod sink;
 mod spread;
@@ -32,6 +34,10 @@ struct Rewritten {
 
 /// The program on either side of the first run of `pass`, which must keep its behaviour.
 fn rewrite(pass: Pass, text: &str) -> Rewritten {
+    rewrite_with(Analysis::None, pass, text)
+}
+
+fn rewrite_with(analysis: Analysis, pass: Pass, text: &str) -> Rewritten {
     let program = crate::tests::parse(&format!("{HIDE} {text}"));
     let expected = concrete::run(&program, STEPS);
     let mut stages = Vec::new();
@@ -41,7 +47,7 @@ fn rewrite(pass: Pass, text: &str) -> Rewritten {
         }
         ControlFlow::Continue(())
     };
-    program.optimise_with(&extended(Options::new(Analysis::None)), observer).unwrap();
+    program.optimise_with(&extended(Options::new(analysis)), observer).unwrap();
     let index = stages.iter().position(|(own, _)| *own == pass).expect("a pass of the pipeline");
     let [before, after] = [index - 1, index].map(|index| stages[index].1.clone());
     after.verify().unwrap();

@@ -81,7 +81,12 @@ impl Emitter<'_, '_> {
 
     /// Makes sure that each operand has one of its `kinds`: by a check if it could otherwise only
     /// be an error, and else by a guard.
-    pub(super) fn require(&mut self, primitive: &Primitive, operands: &mut [Operand; 2], kinds: [Kinds; 2]) {
+    pub(super) fn require(
+        &mut self,
+        primitive: &Primitive,
+        operands: &mut [Operand; 2],
+        kinds: [Kinds; 2],
+    ) {
         for (side, operand) in operands.iter_mut().enumerate() {
             let (have, param) = (operand.ty, primitive.param(side));
             if !self.count_check(!have.is_within(kinds[side])) {

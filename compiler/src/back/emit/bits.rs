@@ -50,7 +50,8 @@ impl Emitter<'_, '_> {
         if low < 0 {
             let negated = ins!(self.asm, ineg(places));
             let right = self.clamp(negated, Range::new(-high, -low));
-            number = ins!(self.asm, band_imm_s(ins!(self.asm, sshr(number, right)), !TAG_MASK as i64));
+            number =
+                ins!(self.asm, band_imm_s(ins!(self.asm, sshr(number, right)), !TAG_MASK as i64));
         }
         number
     }

@@ -98,7 +98,10 @@ impl Emitter<'_, '_> {
                 Constant::Flonum(bits) if rep == Rep::Float => {
                     return ins!(self.asm, f64const(f64::from_bits(bits)));
                 }
-                ref constant if rep == Rep::Word && let Some(number) = constant.as_integer() => {
+                ref constant
+                    if rep == Rep::Word
+                        && let Some(number) = constant.as_integer() =>
+                {
                     return self.asm.word(number as u64);
                 }
                 _ => self.asm.literal(self.unit.image.constant(id)),

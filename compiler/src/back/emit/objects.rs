@@ -65,14 +65,17 @@ impl Emitter<'_, '_> {
 
     /// A fresh object of `fields`, which are in the forms that [`Emitter::field`] gives, or for a
     /// vector in the form `elements`.
-    pub fn make(&mut self, (object, layout): (Atom, Layout), elements: Rep, fields: &[Value]) -> Value {
+    pub fn make(
+        &mut self,
+        (object, layout): (Atom, Layout),
+        elements: Rep,
+        fields: &[Value],
+    ) -> Value {
         let (tag, header) = match layout {
             Layout::Pair => return self.allocate(Tag::Pair, fields),
             Layout::Vector => (Tag::Vector, vector_header(elements).with_length(fields.len())),
             Layout::Values(_) => (Tag::Other, Header::Values.with_length(fields.len())),
-            Layout::Record(record) => {
-                (Tag::Record, self.shape(object, record).header)
-            }
+            Layout::Record(record) => (Tag::Record, self.shape(object, record).header),
             other => not_asked_for(other),
         };
         let mut words = vec![self.asm.word(header); 1 + fields.len()];

@@ -82,7 +82,9 @@ impl Emitter<'_, '_> {
     ) -> (Value, Rep) {
         if let Some(operator) = Operator::of(primitive) {
             return match plan.mode {
-                Mode::Word(words) => self.on_words((primitive, operator), words, result, args, plan),
+                Mode::Word(words) => {
+                    self.on_words((primitive, operator), words, result, args, plan)
+                }
                 _ => self.arithmetic(primitive, operator, args, plan),
             };
         }
@@ -112,7 +114,9 @@ impl Emitter<'_, '_> {
                 Behaviour::MakeVector if index == 1 && short.is_some() => elements,
                 Behaviour::VectorSet if index == 2 => elements,
                 Behaviour::Make(layout) => self.field((object, layout), index).1,
-                Behaviour::Set(layout, field) if index == 1 => self.field((object, layout), field as usize).1,
+                Behaviour::Set(layout, field) if index == 1 => {
+                    self.field((object, layout), field as usize).1
+                }
                 Behaviour::Identity => self.testable_rep(args[0]),
                 _ if is_typed_flonum(index) => Rep::Float,
                 _ => Rep::Tagged,
@@ -185,7 +189,9 @@ impl Emitter<'_, '_> {
                 self.asm.word(layout::UNSPECIFIED)
             }
             (Behaviour::MakeVector, _) => match short {
-                Some(length) => self.make((object, Layout::Vector), elements, &vec![values[1]; length]),
+                Some(length) => {
+                    self.make((object, Layout::Vector), elements, &vec![values[1]; length])
+                }
                 None if elements == Rep::Float => {
                     self.runtime_primitive("schc_make_flonum_vector", primitive, &values)
                 }

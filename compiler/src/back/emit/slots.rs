@@ -75,7 +75,8 @@ impl Slots {
                 unsaved.extend(Some(step.var).filter(is_used));
             }
         }
-        let mut slots = Slots { of: index_vec![None; code.vars.len()], count: 0, label: None, loop_calls };
+        let mut slots =
+            Slots { of: index_vec![None; code.vars.len()], count: 0, label: None, loop_calls };
         for &label in &graph.order {
             let block = &code.blocks[label];
             let mut is_taken = vec![false; slots.count as usize];

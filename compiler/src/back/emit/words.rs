@@ -29,7 +29,8 @@ impl Emitter<'_, '_> {
         let mut operands = self.fetch(args, plan);
         self.require(primitive, &mut operands, [Kinds::INTEGER; 2]);
         let is_shift = operator == Operator::Bitwise(Bitwise::Shift);
-        for (operand, known) in operands.iter().zip(&plan.operands).take(2 - usize::from(is_shift)) {
+        for (operand, known) in operands.iter().zip(&plan.operands).take(2 - usize::from(is_shift))
+        {
             if words == Words::Whole && !known.is_word && operand.rep == Rep::Tagged {
                 let exit = self.exit_to_general();
                 self.leave_unless_word(operand.value, exit);
@@ -61,7 +62,11 @@ impl Emitter<'_, '_> {
 
     /// The low bits of an operand that is an exact integer.
     pub(super) fn as_word(&mut self, operand: Operand) -> Value {
-        if operand.rep == Rep::Word { operand.value } else { self.low_bits(operand.value, operand.ty) }
+        if operand.rep == Rep::Word {
+            operand.value
+        } else {
+            self.low_bits(operand.value, operand.ty)
+        }
     }
 
     /// The low 64 bits, in two's complement, of the exact integer `value`, which is a `ty`.

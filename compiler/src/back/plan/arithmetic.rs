@@ -98,7 +98,8 @@ impl Inference<'_> {
             let (atom, operand) = (args[side], plan.operands[side]);
             let ty = operand.ty.meet(primitive.param(side));
             let proven = Guess::from_type(ty).filter(|guess| ty.is_within(guess.kind()));
-            let is_wide = ty.overlaps(Kinds::BIGNUM) && (operand.is_word || self.usage.is_wide(atom));
+            let is_wide =
+                ty.overlaps(Kinds::BIGNUM) && (operand.is_word || self.usage.is_wide(atom));
             let likely = proven.or_else(|| self.guess(atom, ty)).filter(|_| !is_wide);
             Number { atom, ty, range: operand.range, likely, is_wide }
         })

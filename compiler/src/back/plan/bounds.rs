@@ -123,7 +123,8 @@ impl Range {
 
     /// The results of a function that only rises, or only falls, with each operand.
     fn by_corners(self, other: Range, function: fn(i64, i64) -> i64) -> Range {
-        let corners = [self.low, self.high].map(|a| [other.low, other.high].map(|b| function(a, b)));
+        let corners =
+            [self.low, self.high].map(|a| [other.low, other.high].map(|b| function(a, b)));
         let corners = corners.as_flattened().iter().copied();
         Range::new(corners.clone().fold(i64::MAX, i64::min), corners.fold(i64::MIN, i64::max))
     }

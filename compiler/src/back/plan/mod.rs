@@ -15,7 +15,8 @@ mod steps;
 mod words;
 
 use analysis::ir::{
-    Arithmetic, Behaviour, Code, CodeId, Graph, Label, Liveness, Loops, Primitive, Program, Type, Var,
+    Arithmetic, Behaviour, Code, CodeId, Graph, Label, Liveness, Loops, Primitive, Program, Type,
+    Var,
 };
 pub use bounds::Range;
 pub use guess::Guess;
@@ -149,7 +150,8 @@ pub fn plan(
     body: &Body,
     may_guess: bool,
 ) -> (Plan, Option<Plan>) {
-    let infer = |usage, guesses| infer::Inference::new(program, representations, body, usage, guesses);
+    let infer =
+        |usage, guesses| infer::Inference::new(program, representations, body, usage, guesses);
     let unknown = words::Usage::unknown(body.code);
     let mut general = infer(&unknown, None).finish();
     if !may_guess {

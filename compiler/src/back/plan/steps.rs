@@ -12,7 +12,8 @@
 //! | `j = (+ i 1)` | No test for overflow | `j` is from 1 up to that length |
 
 use analysis::ir::{
-    Arithmetic, Atom, Behaviour, Call, Callee, Kinds, Layout, Op, Primitive, Spread, Step, Type, Var,
+    Arithmetic, Atom, Behaviour, Call, Callee, Kinds, Layout, Op, Primitive, Spread, Step, Type,
+    Var,
 };
 
 use super::bounds::{Known, LENGTH_MAX, Range, Symbol, UpperBound};
@@ -67,7 +68,13 @@ impl Inference<'_> {
         matches!(implementation_of(&self.program.primitives[*id]), Some(Implementation::Runtime(_)))
     }
 
-    fn primitive(&mut self, primitive: &Primitive, var: Var, args: &[Atom], plan: &mut StepPlan) -> Known {
+    fn primitive(
+        &mut self,
+        primitive: &Primitive,
+        var: Var,
+        args: &[Atom],
+        plan: &mut StepPlan,
+    ) -> Known {
         for (index, &arg) in args.iter().enumerate() {
             if !self.narrow(arg, primitive.param(index)) {
                 return Known::of(Type::NONE);

@@ -75,7 +75,9 @@ impl Usage {
                 let mut side = 0..;
                 step.op.for_each_atom(|&atom| {
                     let place = plans.get(index).zip(side.next());
-                    if !place.is_some_and(|(plan, side)| usage.takes_low_bits(program, step, plan, side)) {
+                    if !place
+                        .is_some_and(|(plan, side)| usage.takes_low_bits(program, step, plan, side))
+                    {
                         need(&mut is_needed_whole, atom);
                     }
                 });
@@ -164,7 +166,8 @@ impl Inference<'_> {
         if let Some(mask) = self.mask(operator, numbers) {
             // An operand that may be no integer at all is better guessed to be a fixnum.
             let gains = !all_are(Kinds::FIXNUM) && (is_wide || all_are(Kinds::INTEGER));
-            return (gains && self.guard_integers(numbers)).then(|| (Words::Masked, Known::word(mask)));
+            return (gains && self.guard_integers(numbers))
+                .then(|| (Words::Masked, Known::word(mask)));
         }
         if self.usage.is_wrapped[result] && wraps(self.program, operator, b.atom) {
             return self.guard_integers(numbers).then(|| (Words::Wrapped, Known::word(u64::MAX)));

@@ -21,7 +21,8 @@ use crate::primitives::OF_GUARD;
 
 /// For each code, whether it captures continuations and only escapes to them.
 pub fn only_escapes(program: &Program) -> IndexVec<CodeId, bool> {
-    let captures: IndexVec<CodeId, bool> = program.codes.iter().map(captures_continuation).collect();
+    let captures: IndexVec<CodeId, bool> =
+        program.codes.iter().map(captures_continuation).collect();
     if !captures.iter().any(|&captures| captures) {
         return captures;
     }
@@ -38,7 +39,9 @@ pub fn only_escapes(program: &Program) -> IndexVec<CodeId, bool> {
     let is_in_loop = on_cycle_of_tail_calls(program, &is_entered);
     let can_keep_frame = |id: CodeId| !is_entered[id] && !is_in_loop[id];
     (program.codes.indices())
-        .map(|id| captures[id] && can_keep_frame(id) && !(may_reenter && lasting(id).next().is_some()))
+        .map(|id| {
+            captures[id] && can_keep_frame(id) && !(may_reenter && lasting(id).next().is_some())
+        })
         .collect()
 }
 
@@ -57,7 +60,8 @@ fn on_cycle_of_tail_calls(
             _ => None,
         }));
     }
-    let graph = DiGraph::<(), ()>::from_edges(edges.iter().map(|(from, to)| (from.raw(), to.raw())));
+    let graph =
+        DiGraph::<(), ()>::from_edges(edges.iter().map(|(from, to)| (from.raw(), to.raw())));
     let mut is_on_cycle = index_vec![false; program.codes.len() + 1];
     for component in kosaraju_scc(&graph) {
         let is_cycle = |node: NodeIndex| component.len() > 1 || graph.contains_edge(node, node);

@@ -83,24 +83,24 @@ impl<'a> Flows<'a> {
         self.nodes.get_index_of(&node).map(NodeId::from)
     }
 
-/// For each node, the one that stands for its class: the nodes whose values can meet.
-pub fn classes(&self) -> IndexVec<NodeId, NodeId> {
-    let mut classes = UnionFind::new(self.nodes.len());
-    let to_handler = self.find(Node::Irritant).map(|irritant| (irritant, UNKNOWN));
-    for &(from, to) in self.edges.iter().chain(&to_handler) {
-        classes.union(from.index(), to.index());
-    }
-    // The elements of one class's vectors meet too, which can join further classes.
-    let mut has_changed = true;
-    while std::mem::take(&mut has_changed) {
-        let mut elements = FxHashMap::default();
-        for (vector, element) in [(UNKNOWN, UNKNOWN)].iter().chain(&self.elements) {
-            let first = elements.entry(classes.find_mut(vector.index())).or_insert(element);
-            has_changed |= classes.union(first.index(), element.index());
+    /// For each node, the one that stands for its class: the nodes whose values can meet.
+    pub fn classes(&self) -> IndexVec<NodeId, NodeId> {
+        let mut classes = UnionFind::new(self.nodes.len());
+        let to_handler = self.find(Node::Irritant).map(|irritant| (irritant, UNKNOWN));
+        for &(from, to) in self.edges.iter().chain(&to_handler) {
+            classes.union(from.index(), to.index());
         }
+        // The elements of one class's vectors meet too, which can join further classes.
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            let mut elements = FxHashMap::default();
+            for (vector, element) in [(UNKNOWN, UNKNOWN)].iter().chain(&self.elements) {
+                let first = elements.entry(classes.find_mut(vector.index())).or_insert(element);
+                has_changed |= classes.union(first.index(), element.index());
+            }
+        }
+        classes.into_labeling().into_iter().map(NodeId::from).collect()
     }
-    classes.into_labeling().into_iter().map(NodeId::from).collect()
-}
 
     fn id(&mut self, node: Node) -> NodeId {
         self.nodes.insert_full(node).0.into()

@@ -41,7 +41,10 @@ impl Records {
             .collect();
         let boxes_flonum = |access: &Access| {
             let fields = &shapes[access.record].fields;
-            access.stores.iter().any(|&(field, ty)| Rep::of(ty) == Rep::Float && fields[field].1 != Rep::Float)
+            access
+                .stores
+                .iter()
+                .any(|&(field, ty)| Rep::of(ty) == Rep::Float && fields[field].1 != Rep::Float)
         };
         let mut tighter = FxHashMap::default();
         if accesses.iter().any(boxes_flonum) {
@@ -50,7 +53,8 @@ impl Records {
             let node = |access: &Access| Node::Var(access.code, access.object);
             flows.nodes.extend(accesses.iter().map(node));
             let classes = flows.classes();
-            let class = |access: &Access| -> Option<NodeId> { Some(classes[flows.find(node(access))?]) };
+            let class =
+                |access: &Access| -> Option<NodeId> { Some(classes[flows.find(node(access))?]) };
             let by_class = stored_types(program, &accesses, class);
             for access in &accesses {
                 let own = shape(access.record, &by_class[&(access.record, class(access))]);
@@ -81,7 +85,9 @@ fn accesses(program: &Program) -> Vec<Access> {
             let (object, record, first, stored) = match program.primitives[*primitive].behaviour {
                 Behaviour::Make(Layout::Record(record)) => (step.var.into(), record, 0, &args[..]),
                 Behaviour::Get(Layout::Record(record), field)
-                | Behaviour::Set(Layout::Record(record), field) => (args[0], record, field, &args[1..]),
+                | Behaviour::Set(Layout::Record(record), field) => {
+                    (args[0], record, field, &args[1..])
+                }
                 _ => continue,
             };
             let types = stored.iter().map(|&atom| program.type_of(code, atom));

@@ -11,7 +11,12 @@ use crate::values::primitive::{Failure, Outcome, primitive};
 
 /// Applies one operation, given for short operands and for any.
 #[inline(always)]
-fn combine(a: Value, b: Value, short: fn(i128, i128) -> i128, any: fn(IBig, IBig) -> IBig) -> Outcome {
+fn combine(
+    a: Value,
+    b: Value,
+    short: fn(i128, i128) -> i128,
+    any: fn(IBig, IBig) -> IBig,
+) -> Outcome {
     let (a, b) = (Integer::operand(a)?, Integer::operand(b)?);
     let result = match a.short().zip(b.short()) {
         Some((a, b)) => Integer::of_short(short(a, b)),

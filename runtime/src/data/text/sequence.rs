@@ -5,8 +5,8 @@ use std::slice;
 
 use schc_abi::layout::Header;
 
-use crate::values::primitive::{Failure, Outcome};
 use crate::values::Value;
+use crate::values::primitive::{Failure, Outcome};
 
 /// A character or a byte.
 pub trait Element: Copy + 'static {

@@ -201,7 +201,12 @@ pub(crate) fn collect(record: *mut Record) {
             && heap.statistics.collections.isqrt().pow(2) == heap.statistics.collections
             && wanted < MIB;
         let is_requested = std::mem::take(&mut heap.is_major_requested);
-        if is_due || is_forced || is_requested || !heap.overflow.is_empty() || heap.is_major_cheaper() {
+        if is_due
+            || is_forced
+            || is_requested
+            || !heap.overflow.is_empty()
+            || heap.is_major_cheaper()
+        {
             heap.collect_all(record, wanted);
         } else {
             heap.collect_young(record);

@@ -44,7 +44,10 @@ impl Emitter<'_, '_> {
             }
         }
         let is_in_loop = is_reached[self.body.id];
-        self.assert_statically(!is_in_loop, "no loop of tail calls runs a code that keeps its frame");
+        self.assert_statically(
+            !is_in_loop,
+            "no loop of tail calls runs a code that keeps its frame",
+        );
     }
 
     /// The continuation, with the activation's label if it has one.

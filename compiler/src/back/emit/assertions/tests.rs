@@ -310,16 +310,24 @@ fn a_continuation_that_outlives_its_activation() {
 fn a_frame_that_is_kept_in_a_loop_of_tail_calls() {
     claim_only_escapes("(define (f x) (if (pair? x) (call/cc (lambda (k) (f (cdr x))))))")
         .accepts("()")
-        .refutes("(1)", "continuations.sld:", "no loop of tail calls runs a code that keeps its frame");
+        .refutes(
+            "(1)",
+            "continuations.sld:",
+            "no loop of tail calls runs a code that keeps its frame",
+        );
 }
 
 #[test]
 fn words_that_are_taken_for_whole_numbers() {
     let with_words = |definitions, falsify| Subject::new(definitions).with_false_step("+", falsify);
-    with_words("(define (f x) (display (+ (bitwise-and x 7) -1)))", |step| step.mode = Mode::Word(Words::Masked))
-        .accepts("1")
-        .refutes("0", "p.scm:1:24", "a machine word gives the exact result");
-    with_words("(define (f x) (if x (display (+ (vector-length x) 1))))", |step| step.mode = Mode::Word(Words::Wrapped))
-        .accepts("#f")
-        .refutes("#(1)", "p.scm:1:30", "only the low bits are used");
+    with_words("(define (f x) (display (+ (bitwise-and x 7) -1)))", |step| {
+        step.mode = Mode::Word(Words::Masked)
+    })
+    .accepts("1")
+    .refutes("0", "p.scm:1:24", "a machine word gives the exact result");
+    with_words("(define (f x) (if x (display (+ (vector-length x) 1))))", |step| {
+        step.mode = Mode::Word(Words::Wrapped)
+    })
+    .accepts("#f")
+    .refutes("#(1)", "p.scm:1:30", "only the low bits are used");
 }

@@ -53,7 +53,9 @@ impl Emitter<'_, '_> {
                     step.op.for_each_atom(|&atom| is_used |= atom == var.into());
                     match self.reading(&step.op).filter(|_| is_used) {
                         Some(Reading::Whole) => is_shown = true,
-                        Some(Reading::Onward) if !reached.contains(&step.var) => reached.push(step.var),
+                        Some(Reading::Onward) if !reached.contains(&step.var) => {
+                            reached.push(step.var)
+                        }
                         _ => {}
                     }
                 }
@@ -74,7 +76,9 @@ impl Emitter<'_, '_> {
         let is_mask = |side| constant(side).is_some_and(|mask| mask >> u64::BITS == 0);
         match Operator::of(primitive) {
             Some(Operator::Bitwise(Bitwise::And)) if is_mask(0) || is_mask(1) => None,
-            Some(Operator::Bitwise(Bitwise::Shift)) if constant(1).is_none_or(|count| count < 0) => {
+            Some(Operator::Bitwise(Bitwise::Shift))
+                if constant(1).is_none_or(|count| count < 0) =>
+            {
                 Some(Reading::Whole)
             }
             Some(Operator::Bitwise(_) | Operator::Arithmetic(Add | Subtract | Multiply)) => {
@@ -95,7 +99,8 @@ impl Emitter<'_, '_> {
     /// Asserts that the atom, which is to be held as a word, fits in one.
     pub fn assert_word(&mut self, atom: Atom) {
         if self.is_checking() && self.rep(atom) == Rep::Tagged {
-            let (value, refutation) = (self.get(atom, Rep::Tagged), self.refutation("it fits in a word"));
+            let (value, refutation) =
+                (self.get(atom, Rep::Tagged), self.refutation("it fits in a word"));
             self.leave_unless_type(value, Type::ANY, Kinds::INTEGER.into(), refutation);
             self.leave_unless_word(value, refutation);
         }
