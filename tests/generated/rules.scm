@@ -602,3 +602,12 @@
 ([loops unportable]
  (int 12 (apply {+ max} 0 (map ?int>int ?list)))
  (effect 8 (for-each (lambda [$n:int] ?effect/n) {(map ?int>int ?list) (filter ?int>bool ?list)})))
+
+;; Continuations that are passed on by calls, of which only some are tail calls.
+([continuations]
+ (U 4 (letrec [[$walk (lambda [$i:small $k]
+                        (cond [(< $i 1) ($k ?U/i)]
+                              [?bool/i ($walk (- $i 1) $k)]
+                              [else {(call/cc (lambda [$next] ($walk (- $i 1) {$next $next $k})))
+                                     (let [[$x:U (call/cc (lambda [$next] ($walk (- $i 1) {$next $k})))]] ($k ?U/x))}]))]]
+        (call/cc (lambda [$out] ($walk ?small $out))))))

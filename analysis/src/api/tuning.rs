@@ -161,7 +161,7 @@ tuning! {
     borrow_longest = 1_048_576, 0..=1 << 20;
 
     /// How many times to flatten, since doing so can expose the objects in an object's fields.
-    flatten_sweeps = 3, 0..=100;
+    flatten_sweeps = 4, 0..=100;
     /// The most fields that are passed to a block in place of their object.
     flatten_fields_in_code = 10, 0..=100;
     /// The most fields that are passed to or from a procedure in place of their object.

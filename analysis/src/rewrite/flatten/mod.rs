@@ -7,6 +7,7 @@
 
 mod optional;
 mod params;
+mod returns;
 mod webs;
 
 use webs::Webs;
@@ -41,6 +42,8 @@ fn sweep(program: &mut Program, session: &mut Session) -> bool {
         Rewriter { code: &mut code, id, program, webs: &webs, results: &mut results }.rewrite();
         program.codes[id] = code;
     }
+    // A continuation comes into view once the closure that wraps it is gone.
+    let has_returns = returns::replace_throws(program);
     let has_dropped = params::drop_unused(program);
     drop_unread(program);
     let lexical = Lexical::of(program);
@@ -50,7 +53,7 @@ fn sweep(program: &mut Program, session: &mut Session) -> bool {
         program.codes[id] = code;
     }
     prune(program);
-    has_dropped || program.codes.indices().any(|id| webs.touches(id))
+    has_returns || has_dropped || program.codes.indices().any(|id| webs.touches(id))
 }
 
 struct Rewriter<'a> {

@@ -1,5 +1,6 @@
 use crate::Pass;
 use crate::concrete::Outcome;
+use crate::ir::{Exit, Program};
 
 use super::{Rewritten, allocations, rewrite};
 
@@ -93,4 +94,31 @@ fn a_result_whose_fields_may_all_be_false_stays_an_object() {
                 (define (f n x) (if (f-inner n x) 'pair 'none))
                 ((hide f) 2 #f)";
     rewrite(Pass::Flatten, text).returning("pair").changes(allocations, [2, 2]);
+}
+
+/// A recursion that throws to `k` at its bottom, and otherwise goes on with `step`.
+fn throwing(step: &str) -> Rewritten {
+    let text = format!(
+        "(define (f n k) (if (< n 1) (throw k 7) {step}))
+         (define (start n) (f n (continuation)))
+         ((hide start) 3)"
+    );
+    rewrite(Pass::Flatten, &text)
+}
+
+fn throws(program: &Program) -> usize {
+    let blocks = program.codes.iter().flat_map(|code| &code.blocks);
+    blocks.filter(|block| matches!(block.exit, Exit::Throw { .. })).count()
+}
+
+#[test]
+fn a_throw_to_the_continuation_of_a_tail_caller_is_a_return() {
+    let Rewritten { before, after, .. } = throwing("(f (- n 1) (continuation))").returning("7");
+    assert_eq!([&before, &after].map(throws), [1, 0]);
+}
+
+#[test]
+fn a_throw_past_a_frame_that_waits_stays() {
+    let Rewritten { after, .. } = throwing("(+ 1 (f (- n 1) k))").returning("7");
+    assert_eq!(throws(&after), 1);
 }

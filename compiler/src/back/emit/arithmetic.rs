@@ -3,16 +3,14 @@
 use analysis::ir::{Arithmetic, Atom, Comparison, Kinds, Primitive, Type};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{Block, Value, types};
-use cranelift_codegen::isa::CallConv;
 use schc_abi::layout::{FALSE, TAG_BITS};
 
 use super::Emitter;
-use super::asm::{RESULT, ins};
+use super::asm::ins;
 use super::frame::BOX_BYTES;
-use crate::back::conventions::signature;
+use super::generic::MOST_BYTES;
 use crate::back::plan::{self, Mode, Operator, Range, StepPlan};
 use crate::back::represent::Rep;
-use crate::primitives::Bitwise;
 
 const FIXNUM_SHIFT: i64 = TAG_BITS as i64;
 
@@ -25,43 +23,7 @@ pub(super) struct Operand {
     pub range: Range,
 }
 
-/// The runtime's function for the operator, on any operands.
-pub(super) fn symbol_of(operator: Operator) -> &'static str {
-    match operator {
-        Operator::Arithmetic(Arithmetic::Add) => "schc_add",
-        Operator::Arithmetic(Arithmetic::Subtract) => "schc_subtract",
-        Operator::Arithmetic(Arithmetic::Multiply) => "schc_multiply",
-        Operator::Arithmetic(Arithmetic::Divide) => "schc_divide",
-        Operator::Arithmetic(Arithmetic::Quotient) => "schc_quotient",
-        Operator::Arithmetic(Arithmetic::Remainder) => "schc_remainder",
-        Operator::Arithmetic(_) => "schc_modulo",
-        Operator::Bitwise(Bitwise::And) => "schc_bitwise_and",
-        Operator::Bitwise(Bitwise::Or) => "schc_bitwise_ior",
-        Operator::Bitwise(Bitwise::Xor) => "schc_bitwise_xor",
-        Operator::Bitwise(Bitwise::Shift) => "schc_arithmetic_shift",
-    }
-}
-
 impl Emitter<'_, '_> {
-    /// The general case of a two-operand primitive, through a stub that preserves every register.
-    pub fn call_slow(
-        &mut self,
-        symbol: &'static str,
-        operation: &str,
-        a: Value,
-        b: Value,
-    ) -> Value {
-        let (site, check) = self.check_row(operation, "", 0);
-        let signature = signature(CallConv::SystemV, &[types::I64; 2], &[types::I64]);
-        let function = self.asm.external(self.unit, symbol, signature);
-        let function = ins!(self.asm, func_addr(types::I64, function));
-        self.asm.pass(&[a, b]);
-        let check = self.asm.word(check.into());
-        let call = self.call_stub("schc_slow", &[check, function]);
-        self.asm.mark_safepoint(call, Vec::new(), site);
-        self.asm.load_at(types::I64, RESULT)
-    }
-
     pub fn fixnum_to_float(&mut self, fixnum: Value) -> Value {
         ins!(self.asm, fcvt_from_sint(types::F64, ins!(self.asm, sshr_imm_u(fixnum, FIXNUM_SHIFT))))
     }
@@ -124,38 +86,6 @@ impl Emitter<'_, '_> {
         self.asm.param(done, types::F64)
     }
 
-    /// Emits the inline cases of the general mode, each by `case`, which must finish its block.
-    /// Returns the result of the slow path, in the block that it leaves unfinished.
-    fn general(
-        &mut self,
-        (primitive, symbol): (&Primitive, &'static str),
-        operands: [Operand; 2],
-        kinds: &[Kinds],
-        mut case: impl FnMut(&mut Self, [Operand; 2], Block),
-    ) -> Value {
-        self.count_check(true);
-        let slow = self.asm.cold_block();
-        let is_inline = |kind: Kinds| operands.iter().all(|operand| operand.ty.overlaps(kind));
-        for &kind in kinds.iter().filter(|&&kind| is_inline(kind)) {
-            let other = self.asm.cold_block();
-            let [a, b] = operands;
-            if kind == Kinds::FIXNUM && !a.ty.is_within(kind) && !b.ty.is_within(kind) {
-                let both = ins!(self.asm, bor(a.value, b.value));
-                self.leave_unless_type(both, Type::ANY, kind.into(), other);
-            } else {
-                operands.iter().for_each(|operand| {
-                    self.leave_unless_type(operand.value, operand.ty, kind.into(), other)
-                });
-            }
-            case(self, operands.map(|operand| Operand { ty: kind.into(), ..operand }), slow);
-            self.asm.switch_to(other);
-        }
-        self.asm.jump(slow, &[]);
-        self.asm.switch_to(slow);
-        let [a, b] = operands.map(|operand| self.convert(operand.value, operand.rep, Rep::Tagged));
-        self.call_slow(symbol, primitive.display_name(), a, b)
-    }
-
     pub fn arithmetic(
         &mut self,
         primitive: &Primitive,
@@ -164,7 +94,7 @@ impl Emitter<'_, '_> {
         plan: &StepPlan,
     ) -> (Value, Rep) {
         if plan.mode == Mode::General {
-            self.reserve(3 * BOX_BYTES);
+            self.reserve(MOST_BYTES);
         }
         let mut operands = self.fetch(args, plan);
         match plan.mode {
@@ -175,7 +105,7 @@ impl Emitter<'_, '_> {
                 } else {
                     self.removed_check("the result is a fixnum, and any divisor is positive")
                 };
-                return (self.on_fixnums(operator, operands, overflow), Rep::Tagged);
+                (self.on_fixnums(operator, operands, overflow), Rep::Tagged)
             }
             Mode::Flonum(kinds) => {
                 self.require(primitive, &mut operands, kinds);
@@ -187,30 +117,15 @@ impl Emitter<'_, '_> {
                     let exit = self.exit_to_general();
                     self.asm.leave_unless(divisor.value, exit);
                 }
-                return (self.on_flonums(operator, operands), Rep::Float);
+                (self.on_flonums(operator, operands), Rep::Float)
             }
-            Mode::General | Mode::Word(_) => {}
+            Mode::General | Mode::Word(_) => {
+                (self.on_any_numbers(primitive, operator, operands), Rep::Tagged)
+            }
         }
-        let takes_flonums =
-            matches!(operator, Operator::Arithmetic(_)) && !operator.is_integer_division();
-        let kinds = &[Kinds::FIXNUM, Kinds::FLONUM][..1 + usize::from(takes_flonums)];
-        let symbol = symbol_of(operator);
-        let done = self.asm.block();
-        let result = self.general((primitive, symbol), operands, kinds, |this, operands, slow| {
-            let result = if operands[0].ty.is_within(Kinds::FIXNUM) {
-                this.on_fixnums(operator, operands, Some(slow))
-            } else {
-                let result = this.on_flonums(operator, operands);
-                this.convert(result, Rep::Float, Rep::Tagged)
-            };
-            this.asm.jump(done, &[result]);
-        });
-        self.asm.jump(done, &[result]);
-        self.asm.switch_to(done);
-        (self.asm.param(done, types::I64), Rep::Tagged)
     }
 
-    fn on_flonums(&mut self, operator: Operator, operands: [Operand; 2]) -> Value {
+    pub(super) fn on_flonums(&mut self, operator: Operator, operands: [Operand; 2]) -> Value {
         let [a, b] = operands.map(|operand| self.as_float(operand));
         match operator {
             Operator::Arithmetic(Arithmetic::Add) => ins!(self.asm, fadd(a, b)),
@@ -222,7 +137,7 @@ impl Emitter<'_, '_> {
 
     /// Goes to `otherwise` where the result is no fixnum, or the divisor is not positive. Without
     /// that block, neither can happen.
-    fn on_fixnums(
+    pub(super) fn on_fixnums(
         &mut self,
         operator: Operator,
         [mut a, mut b]: [Operand; 2],
@@ -380,9 +295,10 @@ impl Emitter<'_, '_> {
                 return self.asm.branch(holds, yes, no);
             }
             Mode::General => {
-                let kinds = [Kinds::FIXNUM, Kinds::FLONUM];
+                let cases =
+                    self.real_cases(operands, |range| range.is_within(Range::EXACT_AS_FLONUM));
                 let result =
-                    self.general((primitive, symbol), operands, &kinds, |this, operands, _| {
+                    self.general((primitive, symbol), operands, &cases, |this, operands, _| {
                         branch(this, operands)
                     });
                 let is_false = self.asm.compare(IntCC::Equal, result, FALSE);

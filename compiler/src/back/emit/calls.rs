@@ -151,7 +151,9 @@ impl Emitter<'_, '_> {
 
     /// `callee` is a closure, or a lambda's index.
     fn count_call(&mut self, callee: Value) {
-        if self.unit.options.counting == Counting::EachCall {
+        // A forwarder's call is the second half of one that has been counted.
+        let is_forwarder = !std::ptr::eq(self.body.code, &self.program.codes[self.body.id]);
+        if self.unit.options.counting == Counting::EachCall && !is_forwarder {
             let site = self.asm.word(layout::fixnum(self.asm.site().raw().into()));
             self.call_runtime("schc_count_call", &[site, callee], None);
         }

@@ -12,6 +12,7 @@ mod control;
 mod entries;
 mod foreign;
 mod frame;
+mod generic;
 mod objects;
 mod primitives;
 mod slots;
@@ -19,7 +20,7 @@ mod switch;
 mod versions;
 mod words;
 
-use analysis::ir::{Label, Program, SiteId, Var};
+use analysis::ir::{Kinds, Label, Program, SiteId, Var};
 pub use asm::{Emitted, FLAGS, Mark, Notes};
 use cranelift_codegen::ir::Block;
 pub use entries::emit;
@@ -48,6 +49,10 @@ struct Emitter<'a, 'p> {
     dying: SmallVec<[Var; 2]>,
     /// How many bytes may be allocated before the next poll.
     allowance: u32,
+    /// The object that was made last. To take it for young is seldom wrong, and never harmful.
+    last_made: Option<Var>,
+    /// The numbers besides fixnums that are worth inline cases in the general mode.
+    likely_numbers: Kinds,
     incoming: IndexVec<Label, Vec<frame::Edge>>,
     /// The entry of each loop that has been emitted, and how it expects variables to arrive.
     headers: IndexVec<Label, Option<(Block, Vec<frame::Arrival>)>>,
@@ -71,6 +76,7 @@ impl<'a, 'p> Emitter<'a, 'p> {
         versions: versions::Versions,
     ) -> Self {
         let (vars, blocks) = (body.code.vars.len(), body.code.blocks.len());
+        let likely_numbers = generic::likely_numbers(unit.program, body.code);
         Emitter {
             program: unit.program,
             unit,
@@ -85,6 +91,8 @@ impl<'a, 'p> Emitter<'a, 'p> {
             live: IndexSet::default(),
             dying: SmallVec::new(),
             allowance: 0,
+            last_made: None,
+            likely_numbers,
             incoming: (0..blocks).map(|_| Vec::new()).collect(),
             headers: index_vec![None; blocks],
             versions,

@@ -71,6 +71,7 @@ impl Emitter<'_, '_> {
         elements: Rep,
         fields: &[Value],
     ) -> Value {
+        self.last_made = object.as_var();
         let (tag, header) = match layout {
             Layout::Pair => return self.allocate(Tag::Pair, fields),
             Layout::Vector => (Tag::Vector, vector_header(elements).with_length(fields.len())),
@@ -85,10 +86,12 @@ impl Emitter<'_, '_> {
         self.allocate(tag, &words)
     }
 
-    /// Stores into an object that may be old. `ty` is the type of `value`.
-    pub fn write(&mut self, (value, ty): (Value, Type), base: Value, offset: i32) {
+    /// Stores `atom`, a `ty` that has been fetched as `value`, into an object that may be old.
+    pub fn write(&mut self, (atom, value, ty): (Atom, Value, Type), base: Value, offset: i32) {
         self.asm.store(value, base, offset);
         self.versions.forget_exit();
+        // Static data is never young.
+        let Atom::Var(var) = atom else { return };
         if ty.is_within(Kinds::IMMEDIATE) || self.asm.type_of(value) == types::F64 {
             return;
         }
@@ -99,8 +102,10 @@ impl Emitter<'_, '_> {
             let distance = ins!(this.asm, bxor(address, allocation));
             this.asm.compare(IntCC::UnsignedLessThan, distance, NURSERY_WINDOW)
         };
-        let is_value_young = is_young(self, value);
-        self.asm.leave_unless(is_value_young, done);
+        if self.last_made != Some(var) {
+            let is_value_young = is_young(self, value);
+            self.asm.leave_unless(is_value_young, done);
+        }
         let is_object_young = is_young(self, base);
         self.asm.branch(is_object_young, done, remember);
         self.asm.switch_to(remember);

@@ -181,11 +181,7 @@ impl Emitter<'_, '_> {
             }
             (Behaviour::Set(layout, index), _) => {
                 let (offset, _) = self.field_of(values[0], (object, layout), index);
-                self.write(
-                    (values[1], stored_type(args[1], plan.operands[1].ty)),
-                    values[0],
-                    offset,
-                );
+                self.write((args[1], values[1], plan.operands[1].ty), values[0], offset);
                 self.asm.word(layout::UNSPECIFIED)
             }
             (Behaviour::MakeVector, _) => match short {
@@ -203,7 +199,7 @@ impl Emitter<'_, '_> {
             }
             (Behaviour::VectorSet, _) => {
                 let (address, offset) = self.element(name, vector_header(elements), &values, plan);
-                self.write((values[2], stored_type(args[2], plan.operands[2].ty)), address, offset);
+                self.write((args[2], values[2], plan.operands[2].ty), address, offset);
                 self.asm.word(layout::UNSPECIFIED)
             }
             (Behaviour::ListToValues, _) => {
@@ -414,9 +410,4 @@ impl Emitter<'_, '_> {
         };
         (value, Rep::Tagged)
     }
-}
-
-/// The type that decides whether storing `atom` needs a barrier. Static data is never young.
-fn stored_type(atom: Atom, ty: Type) -> Type {
-    if atom.as_var().is_some() { ty } else { Type::NONE }
 }

@@ -10,9 +10,6 @@ use super::infer::Inference;
 use super::{Guess, Mode, Operator, StepPlan, Words};
 use crate::primitives::Bitwise;
 
-/// The integers that a flonum holds exactly.
-const EXACT_AS_FLONUM: Range = Range::new(-(1 << 53), 1 << 53);
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Operation {
     Operator(Operator),
@@ -178,7 +175,7 @@ fn kinds_to_compute_with(number: Number, other: Number) -> Kinds {
 fn kinds_to_compare(number: Number) -> Kinds {
     match number.likely {
         Some(Guess::Flonum) => Kinds::FLONUM,
-        Some(Guess::Fixnum) if number.range.is_within(EXACT_AS_FLONUM) => Kinds::FIXNUM,
+        Some(Guess::Fixnum) if number.range.is_within(Range::EXACT_AS_FLONUM) => Kinds::FIXNUM,
         _ => Kinds::empty(),
     }
 }

@@ -61,6 +61,8 @@ pub struct Known {
 
 impl Range {
     pub const FIXNUM: Range = Range { low: FIXNUM_MIN, high: FIXNUM_MAX };
+    /// The integers that a flonum holds exactly.
+    pub const EXACT_AS_FLONUM: Range = Range::new(-(1 << 53), 1 << 53);
 
     pub const fn new(low: i64, high: i64) -> Range {
         Range { low, high }

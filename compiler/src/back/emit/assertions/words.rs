@@ -9,8 +9,8 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use schc_abi::layout::FIXNUM_MAX;
 
 use crate::back::emit::Emitter;
-use crate::back::emit::arithmetic::symbol_of;
 use crate::back::emit::asm::ins;
+use crate::back::emit::generic::symbol_of;
 use crate::back::plan::{Operator, Words, integer_of};
 use crate::back::represent::Rep;
 use crate::primitives::Bitwise;
