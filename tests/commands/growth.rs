@@ -75,7 +75,7 @@ fn a_wide_operation_in_a_tiny_procedure(folder: &Folder) {
 
 /// The back end's conclusions are checked on the code that `-O` ships.
 fn checking_facts_keeps_the_clones(folder: &Folder) {
-    let example = schc_tests::repository().join("examples/higher-order/semirings.scm");
+    let example = schc_tests::repository().join("examples/numbers/semirings.scm");
     for source in [FOLDS.to_owned(), std::fs::read_to_string(example).unwrap()] {
         folder.write("p.scm", &source);
         let [shipped, checked] = ["-O", "--check-flow"].map(|flags| {
