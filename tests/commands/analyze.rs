@@ -14,6 +14,7 @@ pub fn trials() -> Vec<Trial> {
         degraded_lambdas_are_named,
         the_table_marks_unfinished_cells,
         the_page_says_what_ran_hottest_first,
+        a_call_through_a_closure_is_counted_once,
         each_technique_resolves_more,
         mutable_state_keeps_its_procedures_apart_in_a_large_program,
         dot_draws_states_or_calls,
@@ -174,6 +175,22 @@ fn the_page_says_what_ran_hottest_first(folder: &Folder) {
     assert_eq!((&often["runs"], &often["reached"]), (&1200.into(), &3.into()));
     folder.fails("analyze p.scm --input input", 2);
     assert_contains(&folder.fails("analyze p.scm --format html --input missing", 1), "missing");
+}
+
+fn a_call_through_a_closure_is_counted_once(folder: &Folder) {
+    folder.write(
+        "p.scm",
+        "(define (g x) (+ x 1))
+(define (f x)
+  (let ((n (g x)))
+    (if (odd? n) (write (list n x)) (write (vector n x (* n n) (- n x))))))
+(for-each f '(1 2 3))
+(f 4)",
+    );
+    folder.write("input", "");
+    let report = folder.json("analyze p.scm --input input");
+    let first = items(&report["call_sites"]).iter().find(|call| call["line"] == 3).unwrap();
+    assert_eq!((&first["runs"], &first["reached"]), (&4.into(), &1.into()));
 }
 
 /// The most callees of a call on each line that says `; single`.

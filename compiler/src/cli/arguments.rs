@@ -65,7 +65,7 @@ A program NAME.scm reads its standard input from NAME.in, if that exists.
 
 Examples:
   schc compare prog.scm
-  schc compare examples --peer chez --format html > report.html
+  schc compare benchmarks/ --peer chez --format html > report.html
   schc compare prog.scm --analyses 0cfa,pdcfa-gc --diff")]
     Compare(Compare),
     /// Serves `compare`: runs a command and records what it cost

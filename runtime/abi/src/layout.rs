@@ -73,7 +73,8 @@ pub enum Header {
     Complex = 0x37,
     /// See [`Header::identified`]. The identity is the record type.
     Record = 0x3f,
-    /// See [`Header::identified`]. The identity is the lambda; the first word is its code.
+    /// See [`Header::identified`]. The identity is the lambda; the first word is its code,
+    /// unless only direct calls reach it.
     Closure = 0x47,
     Flonum = 0x4f,
     /// 64-bit limbs of the magnitude, least first, of an integer outside the fixnum range.

@@ -84,8 +84,22 @@ impl Engine<'_, '_> {
     }
 
     pub(super) fn key_on_lambdas(&mut self, visit: Visit) -> Key {
-        let (arguments, store) = self.project_all(visit, Detail::Lambdas);
+        let detail = if self.is_lookup(visit) { Detail::Objects } else { Detail::Lambdas };
+        let (arguments, store) = self.project_all(visit, detail);
         Key::Procedures(arguments, store)
+    }
+
+    /// Whether the call gives a small code one symbol, and one object that leads to procedures, as
+    /// `(assq 'b table)` does. Those are few, and each may decide a call.
+    fn is_lookup(&self, visit: Visit) -> bool {
+        let mut sets = visit.arguments.fixed.iter().skip(1).map(|&value| &self.values.sets[value]);
+        let is_table = |set: &Set| match set.objects[..] {
+            [id] => set.kinds != Kinds::PROCEDURE && self.is_carrier(self.values.objects[id]),
+            _ => false,
+        };
+        self.program.codes[visit.code].size() <= self.tuning.context_ordinary_size
+            && sets.clone().any(|set| set.kinds == Kinds::SYMBOL && set.constant.is_some())
+            && sets.any(is_table)
     }
 
     /// The arguments and the store. What the code only passes through counts in the finest key alone.

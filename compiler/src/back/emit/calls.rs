@@ -112,6 +112,7 @@ impl Emitter<'_, '_> {
         let mut args = self.tagged_operands(&atoms, 0);
         let closure = args.remove(0);
         self.check_type("", (closure, Rep::Tagged), operator, Kinds::PROCEDURE.into());
+        self.assert_has_code(closure);
         let site = u64::from(self.unit.tables.site(self.program, Some(self.asm.site()))) << 32;
         let last = if spread == Spread::None { None } else { args.pop() };
         let in_registers = if last.is_some() { 0 } else { args.len().min(REGISTER_ARGUMENTS) };

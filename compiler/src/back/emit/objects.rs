@@ -140,12 +140,14 @@ impl Emitter<'_, '_> {
             offsets.push(at + (shape.words * WORD) as i32);
         }
         for (((_, closure), shape), at) in closures.zip(&shapes).zip(offsets) {
-            let function = self.unit.symbols.of_entry(closure.lambda, &closure.entry);
-            let function = self.asm.import_declared(&mut self.unit.symbols, function);
-            let (header, code) =
-                (self.asm.word(shape.header), ins!(self.asm, func_addr(types::I64, function)));
+            let header = self.asm.word(shape.header);
             self.asm.store(header, start, at);
-            self.asm.store(code, start, at + WORD as i32);
+            if shape.has_code() {
+                let function = self.unit.symbols.of_entry(closure.lambda, &closure.entry);
+                let function = self.asm.import_declared(&mut self.unit.symbols, function);
+                let code = ins!(self.asm, func_addr(types::I64, function));
+                self.asm.store(code, start, at + WORD as i32);
+            }
             for (&atom, &(word, rep)) in closure.captures.iter().zip(&shape.fields) {
                 let value = self.get(atom, rep);
                 self.asm.store(value, start, at + (word * WORD) as i32);

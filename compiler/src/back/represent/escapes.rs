@@ -79,26 +79,8 @@ fn may_outlive(flows: &Flows) -> IndexVec<NodeId, bool> {
     let lasting = (0..flows.nodes.len()).map(NodeId::from).filter(lasts);
     let stored = flows.elements.iter().map(|&(_, element)| element);
     let held = flows.edges.iter().chain(&flows.holders);
-    let is_kept = leading_to(flows, lasting.chain(stored).collect(), held);
+    let is_kept = flows.leading_to(lasting.chain(stored).collect(), held);
     // No closure becomes such an irritant, so what one holds does not get there through it.
-    let is_blamed = leading_to(flows, Vec::from_iter(flows.find(Node::Irritant)), &flows.edges);
+    let is_blamed = flows.leading_to(Vec::from_iter(flows.find(Node::Irritant)), &flows.edges);
     is_kept.into_iter().zip(is_blamed).map(|(is_kept, is_blamed)| is_kept || is_blamed).collect()
-}
-
-/// The nodes from which `edges` lead to one of `pending`.
-fn leading_to<'a>(
-    flows: &Flows,
-    mut pending: Vec<NodeId>,
-    edges: impl IntoIterator<Item = &'a (NodeId, NodeId)>,
-) -> IndexVec<NodeId, bool> {
-    let mut sources: IndexVec<NodeId, Vec<NodeId>> = index_vec![Vec::new(); flows.nodes.len()];
-    for &(from, to) in edges {
-        sources[to].push(from);
-    }
-    let mut result = index_vec![false; flows.nodes.len()];
-    while let Some(node) = pending.pop() {
-        result[node] = true;
-        pending.append(&mut sources[node]);
-    }
-    result
 }

@@ -4,7 +4,7 @@
 use analysis::ir::{
     Atom, Blame, CodeId, End, Entry, GlobalId, Kinds, LambdaId, Layout, Op, Program, RecordId, Var,
 };
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -100,6 +100,32 @@ impl<'a> Flows<'a> {
             }
         }
         classes.into_labeling().into_iter().map(NodeId::from).collect()
+    }
+
+    /// The nodes from which `edges` lead to one of `pending`.
+    pub fn leading_to<'e>(
+        &self,
+        mut pending: Vec<NodeId>,
+        edges: impl IntoIterator<Item = &'e (NodeId, NodeId)>,
+    ) -> IndexVec<NodeId, bool> {
+        let mut sources: IndexVec<NodeId, Vec<NodeId>> = index_vec![Vec::new(); self.nodes.len()];
+        for &(from, to) in edges {
+            sources[to].push(from);
+        }
+        let mut result = index_vec![false; self.nodes.len()];
+        while let Some(node) = pending.pop() {
+            result[node] = true;
+            pending.append(&mut sources[node]);
+        }
+        result
+    }
+
+    /// The edges, and those that make every vector part of what is unknown.
+    pub fn edges_without_vectors(&self) -> Vec<(NodeId, NodeId)> {
+        let both_ways =
+            self.elements.iter().flat_map(|&(_, element)| [(element, UNKNOWN), (UNKNOWN, element)]);
+        let to_handler = self.find(Node::Irritant).map(|irritant| (irritant, UNKNOWN));
+        self.edges.iter().copied().chain(both_ways).chain(to_handler).collect()
     }
 
     fn id(&mut self, node: Node) -> NodeId {

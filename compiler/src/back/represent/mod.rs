@@ -1,7 +1,8 @@
 //! The choices of representation that the whole program must agree on: which parameters, results,
-//! fields, captures, globals and vectors hold unboxed flonums, where each field is, and which
-//! continuations copy the stack.
+//! fields, captures, globals and vectors hold unboxed flonums, where each field is, which closures
+//! point at code, and which continuations copy the stack.
 
+mod closures;
 mod escapes;
 mod flows;
 mod records;
@@ -41,6 +42,11 @@ pub struct Shape {
 }
 
 impl Shape {
+    /// Whether a closure of this shape starts with a pointer to its code.
+    pub fn has_code(&self) -> bool {
+        self.words > 1 + self.fields.len()
+    }
+
     /// Raw words come first, so that the collector can skip them. `leading` of them are not fields.
     fn new(kind: Header, identity: usize, leading: usize, types: &[Type]) -> Shape {
         let mut is_raw = vec![false; types.len()];
@@ -103,8 +109,12 @@ impl Representations {
         let returned = returned_types(program);
         Representations {
             records: records::Records::choose(program),
-            closures: (captures.iter().enumerate())
-                .map(|(lambda, types)| Shape::new(Header::Closure, lambda, 1, types))
+            closures: (captures.iter().zip(closures::need_code(program)).enumerate())
+                .map(|(lambda, (types, needs_code))| {
+                    // So a closure has raw words exactly if it has code, which an assertion can see.
+                    let has_code = needs_code || types.iter().any(|&ty| Rep::of(ty) == Rep::Float);
+                    Shape::new(Header::Closure, lambda, has_code.into(), types)
+                })
                 .collect(),
             globals: globals.into_iter().map(Rep::of).collect(),
             results: returned.iter().copied().map(Rep::of).collect(),

@@ -13,6 +13,7 @@
 //! | A block is not reached; a step does not return | There |
 //! | Only flonums go into an unboxed place | At each unboxing |
 //! | Which fields are unboxed | At each access, against the object's header |
+//! | Which closures have no code | At each call through a closure |
 //! | Which vectors are unboxed | Where one is bound, and where it could leave compiled code |
 //! | Arithmetic may be done in machine words | In [`words`] |
 //! | A continuation only escapes | In [`escapes`] |
@@ -197,6 +198,15 @@ impl Emitter<'_, '_> {
         let is_outside = self.asm.compare(IntCC::UnsignedLessThan, words, word);
         let is_wrong = ins!(self.asm, bor(is_misread, is_outside));
         self.asm.leave_if(is_wrong, refutation);
+    }
+
+    /// Asserts that `closure`, which is about to be called, has a raw word for its code.
+    pub fn assert_has_code(&mut self, closure: Value) {
+        if let Some(refutation) = self.removed_check("only direct calls reach this closure") {
+            let header = self.asm.load(types::I64, closure, -(Tag::Closure as i32));
+            let raw_words = ins!(self.asm, ushr_imm_u(header, i64::from(32 + FIELD_LIMIT.ilog2())));
+            self.asm.leave_unless(raw_words, refutation);
+        }
     }
 
     /// Asserts that no operand is an unboxed vector, as they go where nobody would know of it.

@@ -5,9 +5,10 @@ use std::io::Write;
 use std::process::{Command, Output, Stdio};
 
 use analysis::ir::{Code, CodeId, Kinds, Op, Program, Type, Var};
+use schc_abi::layout::Header;
 
 use crate::back::plan::{self, Body, Mode, Plan, Range, StepPlan, Words};
-use crate::back::represent::{Rep, Representations};
+use crate::back::represent::{Rep, Representations, Shape};
 use crate::back::{Options, generate_with, link};
 use crate::driver::{self, Settings, Source, Timings};
 use crate::front;
@@ -261,6 +262,19 @@ fn a_capture_outside_its_closure() {
     let lambda = subject.program.codes[code_named(&subject.program, "inner")].lambda;
     subject.representations.closures[lambda].fields[0].0 += 1;
     subject.build().accepts("#f").refutes("1", "p.scm:2:", "the object has a boxed field there");
+}
+
+#[test]
+fn a_closure_without_code_that_is_called() {
+    let mut subject = Subject::new(
+        "(define (call g) (g))
+         (define (f x) (if x (call (let ((inner (lambda () x))) inner))))",
+    );
+    let lambda = subject.program.codes[code_named(&subject.program, "inner")].lambda;
+    let header = Header::Closure.identified(lambda.raw(), 1, 0);
+    subject.representations.closures[lambda] =
+        Shape { header, fields: vec![(1, Rep::Tagged)], words: 2 };
+    subject.build().accepts("#f").refutes("1", "p.scm:1:", "only direct calls reach this closure");
 }
 
 #[test]
