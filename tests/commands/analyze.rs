@@ -15,6 +15,7 @@ pub fn trials() -> Vec<Trial> {
         the_table_marks_unfinished_cells,
         the_page_says_what_ran_hottest_first,
         a_call_through_a_closure_is_counted_once,
+        a_lookup_keeps_its_context_when_its_helper_is_restrained,
         each_technique_resolves_more,
         mutable_state_keeps_its_procedures_apart_in_a_large_program,
         dot_draws_states_or_calls,
@@ -193,6 +194,34 @@ fn a_call_through_a_closure_is_counted_once(folder: &Folder) {
     assert_eq!((&first["runs"], &first["reached"]), (&4.into(), &1.into()));
 }
 
+fn a_lookup_keeps_its_context_when_its_helper_is_restrained(folder: &Folder) {
+    let unit = |n: usize| {
+        format!(
+            "(define list{n} (cons (cons (read) (lambda () {n})) list{}))
+                 (write (assq (read) (if (read) list{n} list{})))\n",
+            n - 1,
+            n / 2
+        )
+    };
+    let units: String = (1..150).map(unit).collect();
+    folder.write(
+        "p.scm",
+        &format!(
+            "(define table (list (cons 'a car) (cons 'b cdr)))
+             ((cdr (assq 'b table)) (cons 1 2))
+             (define list0 '()) {units}"
+        ),
+    );
+    let report = folder.json("analyze p.scm --tune effort-least=0,effort-factor=1");
+    assert!(
+        items(&report["degraded"]).iter().any(|it| it["name"] == "assq"),
+        "{}",
+        report["degraded"]
+    );
+    let mut calls = items(&report["call_sites"]).iter().filter(|call| call["line"] == 2);
+    assert!(calls.all(|call| items(&call["callees"]).len() == 1));
+}
+
 /// The most callees of a call on each line that says `; single`.
 fn marked_callees(folder: &Folder, source: &str, analysis: &str) -> Vec<usize> {
     folder.write("p.scm", source);
@@ -217,11 +246,13 @@ fn each_technique_resolves_more(folder: &Folder) {
 
 fn mutable_state_keeps_its_procedures_apart_in_a_large_program(folder: &Folder) {
     let unit = |n: usize| {
+        // Under 0CFA each guard calls the clauses of all, so the report grows with their square.
+        let guard = if n.is_multiple_of(20) { "guard (e (#t '()))" } else { "begin" };
         format!(
             "(define hook{n} #f) (define (hook{n}! f) (set! hook{n} f))
              (define (use{n} items) (map hook{n} (cons {n} items)))
              (hook{n}! (lambda (x) (cons x (lambda () {n}))))
-             (write (assq 'a (guard (e (#t '())) (use{n} (read)))))\n"
+             (write (assq 'a ({guard} (use{n} (read)))))\n"
         )
     };
     let around = [0..1000, 1000..2000].map(|units| units.map(unit).collect::<String>());

@@ -134,7 +134,7 @@ fn wrong_usage_exits_2(folder: &Folder) {
     let lines = [
         ("", "Usage"),
         ("build", "<FILE>"),
-        ("build p.scm --analysis 1cfa", "pdcfa-gc"),
+        ("build p.scm --analysis 2cfa", "pdcfa-gc"),
         ("build p.scm -O --context 1", "exact"),
         ("build p.scm --analysis exact-cfa --context many", "poly"),
         ("build p.scm --target z80-nowhere", "z80"),

@@ -3,7 +3,7 @@
 
 use analysis::ir::{Blame, Kinds, Primitive, Type};
 use libtest_mimic::Trial;
-use schc::primitives::{self, Definition};
+use schc::primitives::{self, Definition, Implementation};
 
 use crate::Folder;
 
@@ -20,6 +20,7 @@ struct Case {
 pub fn trials() -> Vec<Trial> {
     // A primitive without a result ends the program.
     let rows = primitives::all().filter(|row| !row.primitive.result.is_empty());
+    let rows = rows.filter(|row| !takes_address(row));
     let cases: Vec<Case> = other_cases().into_iter().chain(rows.flat_map(cases_of)).collect();
     let trial = |(part, cases): (usize, &[Case])| {
         let cases = cases.to_vec();
@@ -29,6 +30,11 @@ pub fn trials() -> Vec<Trial> {
         })
     };
     cases.chunks(CASES_IN_A_PROGRAM).enumerate().map(trial).collect()
+}
+
+/// Any integer passes for an address, and a wild one is a wrong use of C.
+fn takes_address(row: &Definition) -> bool {
+    matches!(row.implementation, Implementation::Foreign(_)) || row.binding == "foreign-free"
 }
 
 /// The failures that are not in the table.

@@ -33,7 +33,7 @@
     (define-open-coded sqrt
       (lambda (z)
         (cond ((not (%flonum? z))
-               (if (and (%exact-rational? z) (not (< z 0))) (%real-sqrt z) (%sqrt z)))
+               (if (and (%exact-rational? z) (not (< z 0))) (%real-root (%sqrt z)) (%sqrt z)))
               ((< z 0.0) (%inexact-complex 0.0 (%fl-sqrt (%fl-negate z))))
               (else (%fl-sqrt z)))))
 

@@ -4,7 +4,8 @@
 use analysis::ir::{Arithmetic, Behaviour, Comparison, Constant, Fold, Kinds};
 
 use super::{
-    Bitwise, Definition, Implementation, Inline, behaves, inline, opaque, operand_checks, runtime,
+    Bitwise, Definition, Implementation, Inline, behaves, checks, inline, opaque, operand_checks,
+    runtime,
 };
 
 const FIXNUM: Kinds = Kinds::FIXNUM;
@@ -251,8 +252,7 @@ fn conversions() -> Vec<Definition> {
 fn powers() -> Vec<Definition> {
     vec![
         runtime("%sqrt", &[NUMBER], NUMBER, "schc_sqrt").shown_as("sqrt"),
-        // Only for an operand that is not negative.
-        runtime("%real-sqrt", &[Kinds::RATIONAL], REAL, "schc_sqrt").shown_as("sqrt"),
+        checks("%real-root", REAL).shown_as("sqrt"),
         runtime("%integer-sqrt", &[INTEGER], INTEGER, "schc_integer_sqrt")
             .shown_as("exact-integer-sqrt")
             .partial(),

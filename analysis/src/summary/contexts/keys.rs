@@ -89,12 +89,13 @@ impl Engine<'_, '_> {
         Key::Procedures(arguments, store)
     }
 
-    /// Whether the call gives a small code one symbol, and one object that leads to procedures, as
-    /// `(assq 'b table)` does. Those are few, and each may decide a call.
+    /// Whether the call gives a small code one symbol and one list, as `(assq 'b table)` does. Such
+    /// calls are few. Whether the list leads to procedures is not asked, since the survey of a large
+    /// program has often lost track of that.
     fn is_lookup(&self, visit: Visit) -> bool {
         let mut sets = visit.arguments.fixed.iter().skip(1).map(|&value| &self.values.sets[value]);
         let is_table = |set: &Set| match set.objects[..] {
-            [id] => set.kinds != Kinds::PROCEDURE && self.is_carrier(self.values.objects[id]),
+            [id] => set.kinds == Kinds::PAIR && !self.values.objects[id].is_summary(),
             _ => false,
         };
         self.program.codes[visit.code].size() <= self.tuning.context_ordinary_size
