@@ -25,21 +25,20 @@
       (minor-epoch table-minor-epoch set-table-minor-epoch!)
       (major-epoch table-major-epoch set-table-major-epoch!))
 
-    ;; A removed entry keeps `newer`, so that a walk that stands on it can go on.
+    ;; `code` is the key's hash. A removed entry is its own `older`, and keeps `newer` so that a walk
+    ;; that stands on it can go on.
     (define-record-type <entry>
-      (make-entry key value code next older newer)
+      (make-entry key value next code older newer)
       entry?
       (key entry-key)
       (value entry-value set-entry-value!)
-      (code entry-code set-entry-code!)
       (next entry-next set-entry-next!)
+      (code entry-code set-entry-code!)
       (older entry-older set-entry-older!)
       (newer entry-newer set-entry-newer!))
 
-    (define removed-code -1)
-
     (define (entry-live? entry)
-      (not (eq? (entry-code entry) removed-code)))
+      (not (eq? (entry-older entry) entry)))
 
     (define (make-table comparison same? hash)
       (new-table comparison same? hash (%make-vector 8 #f) 0 #f #f '()
@@ -48,17 +47,16 @@
     ;; What a custom hash function gets as its bound.
     (define custom-bound 1073741789)
 
-    ;; A code is 32 well-mixed bits of a hash.
-    (define-syntax code-of
-      (syntax-rules ()
-        ((_ hash)
-         (let* ((bits hash)
-                (folded (%fx-xor bits (%fx-shift-right bits 29))))
-           (%fx-and (%fx-shift-right (%fx* folded 712544676207699905) 28) #xffffffff)))))
-
+    ;; The low bits of a code pick the bucket, from a start that the other bits scramble. So nearby
+    ;; integers never collide and lie side by side in memory, while other codes spread evenly.
     (define-syntax slot-of
       (syntax-rules ()
-        ((_ buckets code) (%fx-and code (%fx- (vector-length buckets) 1)))))
+        ((_ buckets code)
+         (let* ((mask (%fx- (vector-length buckets) 1))
+                (low (%fx-and code mask))
+                (high (%fx-xor code low))
+                (folded (%fx-xor high (%fx-shift-right high 29))))
+           (%fx-and (%fx+ low (%fx-shift-right (%fx* folded 712544676207699905) 28)) mask)))))
 
     ;; Whether `equal?` is `eq?` on the object, which is not an immediate or a number.
     (define (has-only-identity? object)
@@ -74,7 +72,7 @@
     (define-syntax search
       (syntax-rules ()
         ((_ table hash (entry code) matches?)
-         (let* ((code (code-of hash))
+         (let* ((code hash)
                 (buckets (table-buckets table)))
            (let loop ((entry (vector-ref buckets (slot-of buckets code))))
              (cond ((not entry) code)
@@ -138,7 +136,7 @@
 
     (define (refile! table entry)
       (unchain! (table-buckets table) entry)
-      (set-entry-code! entry (code-of (%identity-hash (entry-key entry))))
+      (set-entry-code! entry (%identity-hash (entry-key entry)))
       (chain! (table-buckets table) entry))
 
     (define (chain! buckets entry)
@@ -168,11 +166,11 @@
     (define (insert! table vacancy key value)
       (when (%>= (table-size table) (vector-length (table-buckets table))) (grow! table))
       (let* ((newest (table-newest table))
-             (entry (make-entry key value (or vacancy 0) #f newest #f)))
+             (entry (make-entry key value #f (or vacancy 0) newest #f)))
         (unless vacancy
           ;; In this order a collection at any point leaves the entry where `catch-up!` finds it.
           (when (%young? key) (set-table-young! table (cons entry (table-young table))))
-          (set-entry-code! entry (code-of (%identity-hash key))))
+          (set-entry-code! entry (%identity-hash key)))
         (chain! (table-buckets table) entry)
         (if newest (set-entry-newer! newest entry) (set-table-oldest! table entry))
         (set-table-newest! table entry)
@@ -182,7 +180,7 @@
       (let ((older (entry-older entry))
             (newer (entry-newer entry)))
         (unchain! (table-buckets table) entry)
-        (set-entry-code! entry removed-code)
+        (set-entry-older! entry entry)
         (if older (set-entry-newer! older newer) (set-table-oldest! table newer))
         (if newer (set-entry-older! newer older) (set-table-newest! table older))
         (set-table-size! table (%fx- (table-size table) 1))))

@@ -57,6 +57,7 @@
          (%check (procedure? hash-function) "make-hash-table: not a procedure")
          (make-table (cond ((identity-test? same?) 'identity)
                            ((and (eq? same? equal?) (eq? hash-function hash)) 'content)
+                           ((or (eq? hash-function string-hash) (eq? hash-function hash)) 'key-only)
                            ((%binary? hash-function) 'key-and-bound)
                            (else 'key-only))
                      same?

@@ -68,7 +68,8 @@ impl Region {
     /// memory, so filling them takes no faults and the kernel need not clear them.
     pub fn take_pages(&mut self, unused: usize, mut donor: Region) {
         let mut to = unused.next_multiple_of(GRAIN);
-        // One move cannot span mappings.
+        // One move cannot span mappings. A region that was filled twice has its seams out of order.
+        donor.seams.sort_unstable();
         for seam in std::mem::take(&mut donor.seams).into_iter().chain([donor.end]) {
             let size = (seam.min(donor.end) - donor.start).min(self.end - to);
             if size == 0 {

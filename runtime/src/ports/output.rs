@@ -28,7 +28,7 @@ enum Sink {
     ClosedDevice,
 }
 
-/// Change one that has a device only under a [`signals::Hold`], or by [`Output::try_push`].
+/// Change one that has a device only under a [`signals::Hold`], or by a `try_push` method.
 pub struct Output {
     pub buffer: Vec<u8>,
     /// A buffer shorter than this needs no attention.
@@ -109,6 +109,27 @@ impl Output {
             }
         }
         has_room
+    }
+
+    /// Like [`Output::try_push`], for text. It only succeeds for ASCII.
+    #[inline(always)]
+    pub fn try_push_ascii(&mut self, characters: &[char]) -> bool {
+        let length = self.buffer.len() + characters.len();
+        if length >= self.threshold.min(self.buffer.capacity()) {
+            return false;
+        }
+        let mut all_bits = 0;
+        for (slot, &character) in self.buffer.spare_capacity_mut().iter_mut().zip(characters) {
+            slot.write(character as u8);
+            all_bits |= character as u32;
+        }
+        let is_ascii = all_bits < 0x80;
+        if is_ascii {
+            compiler_fence(Ordering::Release);
+            // SAFETY: the bytes are within the capacity, and were written above.
+            unsafe { self.buffer.set_len(length) };
+        }
+        is_ascii
     }
 
     /// Called between the pieces of a long write, to bound the buffer.

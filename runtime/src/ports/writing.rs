@@ -7,11 +7,11 @@ use crate::data::text::write::{Printer, Style, write_atom};
 use crate::values::Value;
 use crate::values::primitive::{Failure, Outcome, deliver, primitive};
 
-/// Writes one byte if the port carries `wanted` and its buffer has room.
+/// Whether the port carries `wanted` and `push` succeeds on it.
 #[inline(always)]
-fn try_push(port: Value, wanted: Content, byte: u8) -> bool {
+fn try_push(port: Value, wanted: Content, push: impl FnOnce(&mut Output) -> bool) -> bool {
     matches!(as_port(port), Some(Port { content, channel: Channel::Output(output) })
-        if content.allows(wanted) && output.try_borrow_mut().is_ok_and(|mut output| output.try_push(byte)))
+        if content.allows(wanted) && output.try_borrow_mut().is_ok_and(|mut output| push(&mut output)))
 }
 
 #[inline(always)]
@@ -29,6 +29,11 @@ extern "C" fn write_any_char(character: Value, port: Value) -> Value {
         char::of(character)
             .and_then(|character| write(port, Content::Text, |out| utf8::push(out, character))),
     )
+}
+
+#[inline(never)]
+fn write_any_text(characters: &[char], port: Value) -> Outcome {
+    write(port, Content::Text, |out| utf8::encode(out, characters))
 }
 
 fn print(value: Value, port: Value, style: Style) -> Outcome {
@@ -71,18 +76,23 @@ primitive! {
     }
 
     fn schc_write_char(character, port) {
-        let is_done = character.as_ascii().is_some_and(|byte| try_push(port, Content::Text, byte));
+        let is_done = character
+            .as_ascii()
+            .is_some_and(|byte| try_push(port, Content::Text, |output| output.try_push(byte)));
         Ok(if is_done { Value::UNSPECIFIED } else { write_any_char(character, port) })
     }
 
     fn schc_write_string(string, port, start, end) {
         let characters = sequence::part(string, start, end)?;
-        write(port, Content::Text, |out| utf8::encode(out, characters))
+        if try_push(port, Content::Text, |output| output.try_push_ascii(characters)) {
+            return Ok(Value::UNSPECIFIED);
+        }
+        write_any_text(characters, port)
     }
 
     fn schc_write_u8(byte, port) {
         let byte = u8::of(byte)?;
-        if try_push(port, Content::Bytes, byte) {
+        if try_push(port, Content::Bytes, |output| output.try_push(byte)) {
             return Ok(Value::UNSPECIFIED);
         }
         write(port, Content::Bytes, |out| out.push(byte))

@@ -230,6 +230,9 @@
 (define hash chez:equal-hash)
 (define hash-by-identity chez:equal-hash)
 
+;; Passed by `apply`, or Chez warns of a call that never runs when a hash function takes no bound.
+(define %hash-bound (list 1073741789))
+
 (define make-hash-table
   (case-lambda
     (() (make-hash-table equal?))
@@ -241,7 +244,7 @@
      (cond ((eq? same? eq?) (make-eq-hashtable))
            ((eq? same? eqv?) (make-eqv-hashtable))
            ((logbit? 1 (procedure-arity-mask hash)) (make-hashtable hash same?))
-           (else (make-hashtable (lambda (key) (hash key 1073741789)) same?))))))
+           (else (make-hashtable (lambda (key) (apply hash key %hash-bound)) same?))))))
 
 (define (hash-table? object) (hashtable? object))
 (define (hash-table-size table) (hashtable-size table))

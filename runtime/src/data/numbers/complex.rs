@@ -2,11 +2,13 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
+use schc_abi::layout::Header;
+
 use super::arithmetic::inexact_product;
 use super::transcendental::angle;
 use super::{Number, Rational, Real, powers};
 use crate::values::primitive::primitive;
-use crate::values::{Value, View};
+use crate::values::Value;
 
 /// With flonum parts, both targets pass it as C passes a `double complex`.
 #[derive(Clone, Copy)]
@@ -19,7 +21,8 @@ pub struct Complex<T> {
 impl Complex<f64> {
     #[inline(always)]
     pub fn of(value: Value) -> Option<Self> {
-        let View::Complex(re, im) = value.view() else { return None };
+        // SAFETY: a complex number is as many values as its header says.
+        let &[re, im] = unsafe { value.body_if::<Value>(Header::Complex) }? else { return None };
         Some(Complex { re: re.as_flonum()?, im: im.as_flonum()? })
     }
 

@@ -184,6 +184,16 @@ pub fn items_of(list: Value) -> Outcome<impl ExactSizeIterator<Item = Value> + C
 }
 
 pub fn from_list<T: Element + Default>(list: Value) -> Outcome {
+    // Most lists are short, and are walked only once.
+    let (mut short, mut rest) = ([T::default(); 32], list);
+    for length in 0..short.len() {
+        if rest == Value::NULL {
+            return Ok(Value::object_of(T::HEADER, &short[..length]));
+        }
+        let Some((item, next)) = rest.as_pair() else { break };
+        let Ok(element) = T::of(item) else { break };
+        (short[length], rest) = (element, next);
+    }
     let items = items_of(list)?;
     items.clone().try_for_each(|item| T::of(item).map(drop))?;
     Ok(collect(items.map(|item| T::of(item).unwrap_or_default())))

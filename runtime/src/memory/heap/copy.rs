@@ -1,10 +1,15 @@
 //! Cheney's copying scan.
 
+use std::arch::asm;
+
 use schc_abi::layout::{self, FORWARDED, Header, TAG_MASK, Tag, WORD};
 
 use crate::base::state::state;
 use crate::memory::stack::FrameObject;
 use crate::values::Value;
+
+/// How many words ahead of the scan objects are fetched into the cache.
+const LOOKAHEAD: usize = 64;
 
 /// Moves objects to the end of a space that has room for all of them. A minor collection moves
 /// those inside a range, the nursery; a major one those outside a range, the image.
@@ -107,8 +112,14 @@ impl<const MAJOR: bool> Copier<MAJOR> {
         let mut copier = Copier::<MAJOR> { ..*self };
         let mut cursor = start as *mut u64;
         while cursor < copier.top {
+            let ahead = cursor.wrapping_add(LOOKAHEAD);
             // SAFETY: everything below `top` is whole objects.
-            cursor = unsafe { copier.scan(cursor) };
+            unsafe {
+                if ahead < copier.top && Value(*ahead).is_object() {
+                    prefetch(*ahead as *const u64);
+                }
+                cursor = copier.scan(cursor);
+            }
         }
         self.top = copier.top;
         self.top as usize
@@ -126,6 +137,18 @@ impl<const MAJOR: bool> Copier<MAJOR> {
         // SAFETY: as above, and any other object starts with its header or its new address.
         let first = Value(unsafe { *value.address() });
         first.is_object().then_some(first)
+    }
+}
+
+/// Starts to load a word into the cache. Any address will do.
+#[inline(always)]
+pub(super) fn prefetch(address: *const u64) {
+    // SAFETY: a prefetch never faults, and changes nothing.
+    unsafe {
+        #[cfg(target_arch = "x86_64")]
+        asm!("prefetcht0 [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+        #[cfg(target_arch = "aarch64")]
+        asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
     }
 }
 

@@ -322,7 +322,7 @@ impl Heap {
         let (image, image_words) = (tables::image_start(), tables::summary().image_words as usize);
         let mut copier = Copier::<true>::new(image, image_words * WORD, space.start);
         let frames = stack::visit_all_roots(record, |slot| copier.update(slot));
-        remembered::drain(|_| {});
+        remembered::clear();
         copier.update_range(image, image_words);
         let used = std::mem::replace(&mut self.top, copier.finish(space.start)) - self.old.start;
         foreign::sweep(true, |value| copier.survivor(value));

@@ -1,5 +1,6 @@
 //! The slots of old objects that were given young values. A stub appends to the buffer.
 
+use super::copy::prefetch;
 use crate::base::local::Local;
 use crate::base::state::state;
 
@@ -27,8 +28,22 @@ fn with_entries(action: impl FnOnce(&mut Vec<*mut u64>)) {
     });
 }
 
-pub(super) fn drain(visit: impl FnMut(*mut u64)) {
-    with_entries(|buffer| buffer.drain(..).for_each(visit));
+pub(super) fn drain(mut visit: impl FnMut(*mut u64)) {
+    /// The slots are all over the old space, so each is fetched this many visits early.
+    const LOOKAHEAD: usize = 16;
+    with_entries(|buffer| {
+        for (index, &slot) in buffer.iter().enumerate() {
+            if let Some(&later) = buffer.get(index + LOOKAHEAD) {
+                prefetch(later);
+            }
+            visit(slot);
+        }
+        buffer.clear();
+    });
+}
+
+pub(super) fn clear() {
+    with_entries(Vec::clear);
 }
 
 /// Makes room in a full buffer. Repeats are dropped once it is large, so that writing without

@@ -221,24 +221,33 @@ unsafe fn copy_frame(from: *const u64, to: *mut u64, count: usize) {
     }
 }
 
-/// Makes the continuation of the procedure that called the capture stub. `saved` is the stub's
-/// stack pointer, `record` its record, and `resume` where it continues after a throw.
-///
-/// The procedure's frame stays on the stack, and the frames beneath it move to the heap.
-unsafe extern "C" fn capture(saved: *mut u64, record: *mut Record, resume: u64) -> Value {
-    // SAFETY: the stub was called from a Scheme frame, and every record below it is valid.
+/// Moves the frames from the caller of `record` down to the heap, and stores the first in `next`.
+unsafe extern "C" fn move_frames(record: *mut Record, mut next: *mut u64) {
+    // SAFETY: every record from this one down is valid, and `next` is in a fresh frame object.
     unsafe {
-        let own = (*record).caller;
-        let continuation = FrameObject::copy_of(saved, own, resume);
-        let mut next = continuation.address().add(FrameObject::NEXT);
-        for frame in frames(own) {
+        for frame in frames(record) {
             let top = (*frame.callee).caller;
             let object = FrameObject::copy_of(frame.stack_pointer(), top, frame.return_address);
             *next = object.0;
             next = object.address().add(FrameObject::NEXT);
         }
         *next = state().link;
-        state().link = *continuation.address().add(FrameObject::NEXT);
+    }
+}
+
+/// Makes the continuation of the procedure that called the capture stub. `saved` is the stub's
+/// stack pointer, `record` its record, and `resume` where it continues after a throw.
+///
+/// The procedure's frame stays on the stack, and the frames beneath it move to the heap.
+#[cfg(target_arch = "aarch64")]
+unsafe extern "C" fn capture(saved: *mut u64, record: *mut Record, resume: u64) -> Value {
+    // SAFETY: the stub was called from a Scheme frame, and every record below it is valid.
+    unsafe {
+        let own = (*record).caller;
+        let continuation = FrameObject::copy_of(saved, own, resume);
+        let next = continuation.address().add(FrameObject::NEXT);
+        move_frames(own, next);
+        state().link = *next;
         (*own).return_address = stubs::underflow as *const () as u64;
         continuation
     }

@@ -3,9 +3,16 @@
 
 use std::arch::naked_asm;
 
+use schc_abi::layout::Header;
+use schc_abi::machine::NURSERY_FULL_BIT;
+
 use super::Record;
 use super::offsets::*;
 use crate::base::state::schc_state;
+
+const FRAME: u8 = Header::Frame as u8;
+/// A continuation is a frame object with no return address, and with four registers from here on.
+const REGISTERS: usize = FRAME_STACK;
 
 unsafe extern "C" {
     fn schc_enter();
@@ -77,35 +84,114 @@ unsafe extern "C" fn schc_remember() {
     )
 }
 
-/// Returns the caller's continuation and 0. After a throw it returns again, with the value and 1.
+/// Returns the caller's continuation and 0. Given a value and 1, the caller must only return.
+///
+/// The stub has it do that at once, to learn the registers that the frames beneath it expect. Those
+/// registers and frames are the continuation, so the caller's own frame is never copied.
 #[unsafe(naked)]
 #[unsafe(no_mangle)]
 unsafe extern "C" fn schc_capture() {
     naked_asm!(
-        "push rbp",
-        "mov rbp, rsp",
+        // Returning spoils nothing beneath the stack pointer, or above the allocation pointer.
         "push rbx; push r12; push r13; push r14",
-        "mov [rip + {state} + {allocation}], r15",
-        "mov rdi, rsp",
-        "mov rsi, rbp",
-        "lea rdx, [rip + 2f]",
-        "call {capture}",
-        "mov r15, [rip + {state} + {allocation}]",
-        "xor edx, edx",
-        "leave",
-        "pop r11",
-        "jmp {resume}",
+        "mov rsi, [rbp + 8]",
+        "mov [r15], rsp; mov [r15 + 8], rsi",
+        "call 8f",
+        "lea rbp, [rsp - 16]",
+        "mov rdi, rbp",
+        "mov rsp, [r15]; mov rsi, [r15 + 8]",
+        "mov qword ptr [r15], {frame} + (6 << {shift})",
+        "mov qword ptr [r15 + {resume}], 0",
+        "mov [r15 + {registers}], rbx; mov [r15 + {registers} + 8], r12",
+        "mov [r15 + {registers} + 16], r13; mov [r15 + {registers} + 24], r14",
+        "lea rbx, [r15 + {tag}]",
+        "lea rdx, [r15 + {next}]",
+        "add r15, {registers} + 32",
+        "lea r12, [rip + {underflow}]",
+        "lea r13, [rip + {watermark}]",
+        "cmp rsi, r12",
+        "je 4f",
+        // Moves the frame that waits at rsi for the record in rdi, and links it to the slot in rdx.
         "2:",
+        "mov r8, [rdi]",
+        "mov rcx, r8",
+        "sub rcx, rdi",
+        "lea r9, [r15 + rcx + {words} - 8]",
+        "cmp rsi, r13",
+        "je 6f",
+        "test r9d, {full}",
+        "jnz 6f",
+        "lea rax, [r15 + {tag}]",
+        "mov [rdx], rax",
+        "lea rdx, [r15 + {next}]",
+        "mov rax, rcx",
+        "shl rax, {shift} - 3",
+        "add rax, {frame} + (({extra} - 1) << {shift})",
+        "mov [r15], rax",
+        "mov [r15 + {resume}], rsi",
+        "lea rax, [rdi + 16]",
+        "mov [r15 + {stack}], rax",
+        // The words are the first one, and a multiple of two.
+        "mov rsi, [r8 + 8]",
+        "mov rax, [rdi + 16]",
+        "mov [r15 + {words}], rax",
+        "sub rcx, 16",
+        "jz 7f",
+        "3:",
+        "mov rax, [rdi + rcx + 16]; mov r10, [rdi + rcx + 8]",
+        "mov [r15 + rcx + {words}], rax; mov [r15 + rcx + {words} - 8], r10",
+        "sub rcx, 16",
+        "jnz 3b",
+        "7:",
+        "mov r15, r9",
+        "mov rdi, r8",
+        "cmp rsi, r12",
+        "jne 2b",
+        "4:",
+        "mov rax, [rip + {state} + {link}]",
+        "mov [rdx], rax",
+        "5:",
+        "mov rax, [rbx - {tag} + {next}]",
+        "mov [rip + {state} + {link}], rax",
+        "mov [rbp + 8], r12",
+        "mov rax, rbx",
+        "xor edx, edx",
         "pop r14; pop r13; pop r12; pop rbx",
+        "ret",
+        // At a watermark or a full nursery, Rust moves the rest.
+        "6:",
+        "mov [rdi + 8], rsi",
+        "mov [rip + {state} + {allocation}], r15",
+        "mov rsi, rdx",
+        "push rax",
+        "call {move_frames}",
+        "pop rax",
+        "mov r15, [rip + {state} + {allocation}]",
+        "jmp 5b",
+        // The call made the caller's new return address, so the processor predicts the return.
+        "8:",
+        "pop rax",
+        "mov [rbp + 8], rax",
+        "mov rax, [rsp + 32]",
+        "add rsp, 40",
         "mov edx, 1",
-        "pop rbp",
-        // No call matches this return, so a jump is predicted better.
-        "pop r11",
-        "jmp r11",
+        "jmp rax",
         state = sym schc_state,
         allocation = const ALLOCATION,
-        capture = sym super::capture,
-        resume = sym resume_bottom_frame,
+        link = const LINK,
+        full = const NURSERY_FULL_BIT,
+        frame = const FRAME,
+        tag = const FRAME_TAG,
+        next = const FRAME_NEXT,
+        resume = const FRAME_RETURN,
+        stack = const FRAME_STACK,
+        registers = const REGISTERS,
+        words = const FRAME_WORDS,
+        extra = const FRAME_EXTRA,
+        shift = const LENGTH_SHIFT,
+        underflow = sym underflow,
+        watermark = sym watermark,
+        move_frames = sym super::move_frames,
     )
 }
 
@@ -137,8 +223,10 @@ unsafe extern "C" fn schc_throw() {
         "mov rax, rsi",
         "cmp byte ptr [rdi - {tag}], {escape}",
         "je 2f",
-        "mov [rip + {state} + {link}], rdi",
-        "jmp {underflow}",
+        "mov rbx, [rdi - {tag} + {registers}]; mov r12, [rdi - {tag} + {registers} + 8]",
+        "mov r13, [rdi - {tag} + {registers} + 16]; mov r14, [rdi - {tag} + {registers} + 24]",
+        "mov r10, [rdi - {tag} + {next}]",
+        "jmp {restore}",
         // An escape walks down to its frame, and drops the watermarks on the way.
         "2:",
         "lea rbx, [rdi - {tag}]",
@@ -163,55 +251,66 @@ unsafe extern "C" fn schc_throw() {
         "5:",
         "mov rbp, [rbx + 8]; mov rsp, [rbx + 16]; mov r11, [rbx + 24]",
         "mov r12, [rbx + 40]; mov r13, [rbx + 48]; mov r14, [rbx + 56]; mov rbx, [rbx + 32]",
+        // The frame only returns, and the processor would predict that from the calls that were
+        // abandoned. So it returns here, as a call has it expect, and a jump does the rest.
+        "mov rdx, [rbp + 8]",
+        "mov [r15], rdx",
+        "call 6f",
+        "jmp qword ptr [r15]",
+        "6:",
+        "pop rdx",
+        "mov [rbp + 8], rdx",
         "mov edx, 1",
         "jmp r11",
         state = sym schc_state,
-        link = const LINK,
+        next = const FRAME_NEXT,
+        registers = const REGISTERS,
         marks = const WATERMARKS,
         tag = const FRAME_TAG,
         escape = const ESCAPE,
         underflow = sym underflow,
         watermark = sym watermark,
         reinstate = sym super::reinstate,
+        restore = sym restore_frame,
     )
 }
 
-/// Continues at r11 in the frame at rbp, which is to return to [`underflow`]. A call puts that
-/// address in the frame, so that the processor predicts the return.
+/// Copies the frame in r10 back from the heap and returns into it. It will return to [`underflow`]:
+/// a call puts that address in the frame, so that the processor predicts the return.
 #[unsafe(naked)]
-unsafe extern "C" fn resume_bottom_frame() {
+unsafe extern "C" fn restore_frame() {
     naked_asm!(
         "4:",
         "call 5f",
         ".globl schc_underflow",
         "schc_underflow:",
         "mov r10, [rip + {state} + {link}]",
-        "sub r10, {tag}",
-        "jb 3f",
-        "mov r11, [r10 + {next}]",
-        "mov [rip + {state} + {link}], r11",
-        "mov rsp, [r10 + {stack}]",
-        "mov r11, [r10]",
-        "shr r11, {shift}",
-        "lea rbp, [rsp + 8 * r11 - 8 * {extra} - 8]",
-        // The words are a multiple of two, and the last one.
-        "mov r9, [r10 + 8 * r11]",
-        "mov [rbp], r9",
-        "sub r11, {extra} + 1",
-        "jz 6f",
-        "2:",
-        "movups xmm15, [r10 + 8 * r11 + {words} - 16]",
-        "movups [rsp + 8 * r11 - 16], xmm15",
-        "sub r11, 2",
-        "jnz 2b",
-        "6:",
-        "mov r11, [r10 + {resume}]",
         "jmp 4b",
         "5:",
         "pop r9",
+        "test r10, r10",
+        "jz 3f",
+        "mov r11, [r10 - {tag}]",
+        "mov rsp, [r10 - {tag} + {stack}]",
+        "mov r8, [r10 - {tag} + {next}]",
+        "mov [rip + {state} + {link}], r8",
+        "shr r11, {shift}",
+        "lea rbp, [rsp + 8 * r11 - 8 * {extra} - 8]",
         "mov [rbp + 8], r9",
-        "jmp r11",
+        // The words are the first one, and a multiple of two.
+        "mov r8, [r10 - {tag} + {words}]",
+        "mov [rsp], r8",
+        "sub r11, {extra} + 1",
+        "jz 6f",
+        "2:",
+        "mov r8, [r10 + 8 * r11 - {tag} + {words}]; mov r9, [r10 + 8 * r11 - {tag} + {words} - 8]",
+        "mov [rsp + 8 * r11], r8; mov [rsp + 8 * r11 - 8], r9",
+        "sub r11, 2",
+        "jnz 2b",
+        "6:",
+        "jmp qword ptr [r10 - {tag} + {resume}]",
         "3:",
+        "and rsp, -16",
         "mov [rip + {state} + {allocation}], r15",
         "call {finish}",
         state = sym schc_state,
