@@ -103,3 +103,30 @@ impl Drop for Region {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{GRAIN, Region};
+
+    /// A region whose grains start with `first`, `first + 1` and so on.
+    fn numbered(grains: usize, first: u8) -> Region {
+        let region = Region::reserve(grains * GRAIN, GRAIN).unwrap();
+        for (start, number) in (region.start..region.end).step_by(GRAIN).zip(first..) {
+            // SAFETY: the region owns the address.
+            unsafe { (start as *mut u8).write(number) };
+        }
+        region
+    }
+
+    #[test]
+    fn a_region_that_took_pages_twice_gives_them_all() {
+        let mut donor = numbered(4, 10);
+        donor.take_pages(donor.start + 2 * GRAIN, numbered(1, 20));
+        donor.take_pages(donor.start + GRAIN, numbered(1, 30));
+        let mut taker = numbered(6, 40);
+        taker.take_pages(taker.start, donor);
+        // SAFETY: the region owns the addresses.
+        let numbers = (taker.start..taker.end).step_by(GRAIN).map(|at| unsafe { *(at as *mut u8) });
+        assert_eq!(numbers.collect::<Vec<_>>(), [10, 30, 20, 13, 44, 45]);
+    }
+}

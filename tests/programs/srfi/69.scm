@@ -90,6 +90,20 @@
 (check (survives-collections? eq? (lambda () (list 0))) #t)
 (check (survives-collections? equal? make-token) #t)
 
+(define (holds-multiples? table stride)
+  (let ((keys (iota 600 (* -300 stride) stride)))
+    (for-each (lambda (key) (hash-table-set! table key (- key))) keys)
+    (for-each (lambda (key) (hash-table-delete! table key)) (cdr keys))
+    (for-each (lambda (key) (hash-table-update!/default table key - key)) (cdr keys))
+    (and (equal? (hash-table-keys table) keys)
+         (equal? (apply lookup table keys) (map - keys)))))
+
+(check (every (lambda (stride)
+                (and (holds-multiples? (make-hash-table eqv?) stride)
+                     (holds-multiples? (make-hash-table = (lambda (key) key)) stride)))
+              (list 1 -1 1024 (expt 2 32) (expt 2 51) (expt 2 70)))
+       #t)
+
 (check-error (hash-table-ref (make-hash-table) 'a) "hash-table-ref: no such key" a)
 (check-error (hash-table-update! (make-hash-table) 'a -) "hash-table-update!: no such key" a)
 (check-error (hash-table-set! 5 1 2) "hash-table-set!: not a hash table" 5)

@@ -31,6 +31,11 @@ impl Operator {
     /// Inlined into each primitive, for the operands that loops are made of.
     #[inline(always)]
     fn on_values(self, a: Value, b: Value) -> Outcome {
+        if let Some(a) = Complex::of(a)
+            && let Some(b) = Complex::of(b)
+        {
+            return Ok(self.apply(a, b).value());
+        }
         // A flonum with a fixnum. An exact zero may be a divisor, so it goes the long way.
         let as_float = |value: Value| value.as_flonum().or(value.as_fixnum().map(|n| n as f64));
         if (a.as_flonum().is_some() || b.as_flonum().is_some())
@@ -40,11 +45,12 @@ impl Operator {
         {
             return Ok(Value::flonum(self.apply(a, b)));
         }
-        if let Some(a) = Complex::of(a)
-            && let Some(b) = Complex::of(b)
-        {
-            return Ok(self.apply(a, b).value());
-        }
+        self.on_others(a, b)
+    }
+
+    /// Out of line, so that the cases above save no registers.
+    #[inline(never)]
+    fn on_others(self, a: Value, b: Value) -> Outcome {
         if self != Operator::Divide
             && let Some(a) = Integer::of(a)
             && let Some(b) = Integer::of(b)

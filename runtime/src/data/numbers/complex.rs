@@ -7,8 +7,8 @@ use schc_abi::layout::Header;
 use super::arithmetic::inexact_product;
 use super::transcendental::angle;
 use super::{Number, Rational, Real, powers};
-use crate::values::primitive::primitive;
 use crate::values::Value;
+use crate::values::primitive::primitive;
 
 /// With flonum parts, both targets pass it as C passes a `double complex`.
 #[derive(Clone, Copy)]

@@ -196,7 +196,7 @@ impl FrameObject {
 
     pub fn visit_roots(self, mut visit: impl FnMut(*mut u64)) {
         visit(self.0.wrapping_add(Self::NEXT));
-        // The first frame of a continuation only ever returns, so it has no roots and no row.
+        // The first object of a continuation only restores registers, so it has no roots and no row.
         if let Some(call) = returns::find(self.word(Self::RETURN_ADDRESS)) {
             visit_slots(call, self.0.wrapping_add(Self::WORDS), &mut visit);
         }
