@@ -21,6 +21,7 @@ pub fn write(out: &mut Vec<u8>, number: Value, radix: u32) {
         View::Fixnum(number) if radix == 10 => {
             out.extend(itoa::Buffer::new().format(number).bytes())
         }
+        View::Fixnum(number) => write_fixnum(out, number, radix),
         View::Flonum(number) => write_flonum(out, number, radix),
         View::Ratio(numerator, denominator) => {
             write(out, numerator, radix);
@@ -47,6 +48,19 @@ pub fn write(out: &mut Vec<u8>, number: Value, radix: u32) {
             }
         }
     }
+}
+
+fn write_fixnum(out: &mut Vec<u8>, number: i64, radix: u32) {
+    const DIGITS: &[u8] = b"0123456789abcdefghijklmnopqrstuvwxyz";
+    if number < 0 {
+        out.push(b'-');
+    }
+    let (start, mut rest) = (out.len(), number.unsigned_abs());
+    while rest > 0 || out.len() == start {
+        out.push(DIGITS[(rest % u64::from(radix)) as usize]);
+        rest /= u64::from(radix);
+    }
+    out[start..].reverse();
 }
 
 fn write_flonum(out: &mut Vec<u8>, number: f64, radix: u32) {
