@@ -54,9 +54,11 @@ tuning! {
     /// How many times the effort of 0CFA a finer run may take before it is thrown away.
     effort_factor = 3, 0..=10_000;
     /// The effort that such a run may take besides, for each step of the program.
-    effort_per_step = 15, 0..=LARGE;
+    effort_per_step = 23, 0..=LARGE;
     /// The effort, in about steps, that any such run may take besides.
-    effort_least = 500_000, 0..=1000 * LARGE;
+    effort_least = 200_000, 0..=1000 * LARGE;
+    /// The percentage of all that which a later round gets, for one run, if a run was thrown away.
+    effort_later_percent = 30, 0..=100;
     /// How many such runs are tried before the facts of 0CFA are used.
     effort_attempts = 4, 0..=16;
     /// How many times its share of a thrown away run a code may have taken, and keep its contexts.
@@ -107,7 +109,7 @@ tuning! {
     clone_least_budget = 4000, 0..=LARGE;
     /// The percentage that cloning may add to a larger program.
     clone_percent = 25, 0..=1000;
-    /// A cloning budget this small is given up instead of halved.
+    /// A cloning budget this small is given up instead of tried again.
     clone_slight_budget = 250, 0..=LARGE;
     /// The weight, an estimate of machine code, that specialising may bring any program to.
     weight_least_limit = 5000, 0..=100 * LARGE;

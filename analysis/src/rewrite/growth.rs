@@ -26,18 +26,22 @@ pub(super) fn specialise_within(
 ) -> Result<(), Stopped> {
     let tuning = &session.options.tuning;
     let original = program.clone();
-    let most = limit.0.max(weight(program, tuning));
+    let before = weight(program, tuning);
+    let most = limit.0.max(before);
     let mut budget = tuning.clone_least_budget.max(program.size() * tuning.clone_percent / 100);
     loop {
         session.clone_budget = budget;
         session.run(Pass::Specialise, program)?;
         session.run(Pass::Simplify, program)?;
-        if budget == 0 || weight(program, tuning) <= most {
+        let after = weight(program, tuning);
+        if budget == 0 || after <= most {
             return Ok(());
         }
-        let is_worth_halving =
-            budget > tuning.clone_slight_budget && session.account.retry(original.bulk());
-        budget = if is_worth_halving { budget / 2 } else { 0 };
+        // At most half, and less if the growth would be too much even so.
+        let smaller = (budget / 2).min(budget * (most - before) / (after - before));
+        let is_worth_trying =
+            smaller > tuning.clone_slight_budget && session.account.retry(original.bulk());
+        budget = if is_worth_trying { smaller } else { 0 };
         program.clone_from(&original);
     }
 }

@@ -85,8 +85,13 @@ pub fn analyse(
     let effort = survey.effort() * tuning.effort_factor
         + program.size() * tuning.effort_per_step
         + tuning.effort_least;
+    // The clones of a costly program already keep apart most of what its contexts did.
+    let (effort, attempts) = match restraints.is_empty() {
+        true => (effort, tuning.effort_attempts),
+        false => (effort / 100 * tuning.effort_later_percent, tuning.effort_attempts.min(1)),
+    };
     let mut bound = report::facts(survey);
-    for attempt in 0..tuning.effort_attempts {
+    for attempt in 0..attempts {
         let policy = contexts::Policy::new(program, precision, restraints, tuning);
         let mut engine = Engine::new(subject, &guide, policy, monitor);
         if engine.run(effort)? {

@@ -224,6 +224,9 @@ impl Emitter<'_, '_> {
     }
 
     /// The continuation of this activation. A throw to it comes back here, only to return.
+    ///
+    /// That way out must have no effect and allocate nothing: the runtime may run it once while it
+    /// captures, to learn the caller's registers, and keeps scratch words at the allocation pointer.
     pub fn capture(&mut self) -> Value {
         self.reserve(WORD);
         let call = self.call_c(
