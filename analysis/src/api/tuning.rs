@@ -54,9 +54,9 @@ tuning! {
     /// How many times the effort of 0CFA a finer run may take before it is thrown away.
     effort_factor = 3, 0..=10_000;
     /// The effort that such a run may take besides, for each step of the program.
-    effort_per_step = 23, 0..=LARGE;
-    /// The effort, in about steps, that any such run may take besides.
-    effort_least = 200_000, 0..=1000 * LARGE;
+    effort_per_step = 20, 0..=LARGE;
+    /// The effort, in about steps, that the first two such runs may take besides.
+    effort_least = 380_000, 0..=1000 * LARGE;
     /// The percentage of all that which a later round gets, for one run, if a run was thrown away.
     effort_later_percent = 30, 0..=100;
     /// How many such runs are tried before the facts of 0CFA are used.

@@ -82,16 +82,9 @@ pub fn analyse(
         return Ok(report::facts(survey));
     }
     let guide = guide::Guide::of(&survey, precision == Precision::Collecting);
-    let effort = survey.effort() * tuning.effort_factor
-        + program.size() * tuning.effort_per_step
-        + tuning.effort_least;
-    // The clones of a costly program already keep apart most of what its contexts did.
-    let (effort, attempts) = match restraints.is_empty() {
-        true => (effort, tuning.effort_attempts),
-        false => (effort / 100 * tuning.effort_later_percent, tuning.effort_attempts.min(1)),
-    };
+    let efforts = efforts(program, survey.effort(), restraints.is_empty(), tuning);
     let mut bound = report::facts(survey);
-    for attempt in 0..attempts {
+    for (attempt, effort) in efforts.into_iter().enumerate() {
         let policy = contexts::Policy::new(program, precision, restraints, tuning);
         let mut engine = Engine::new(subject, &guide, policy, monitor);
         if engine.run(effort)? {
@@ -107,6 +100,26 @@ pub fn analyse(
     let lambdas = program.lambdas.iter_enumerated().filter(|(_, it)| it.role != Role::TopLevel);
     bound.degraded = lambdas.map(|(id, _)| (id, Degradation::Shared)).collect();
     Ok(bound)
+}
+
+/// The effort that each finer run may take, in turn. `is_unrestrained` says that no earlier
+/// analysis of the program had a run thrown away.
+fn efforts(
+    program: &Program,
+    of_survey: usize,
+    is_unrestrained: bool,
+    tuning: &Tuning,
+) -> Vec<usize> {
+    let by_size = of_survey * tuning.effort_factor + program.size() * tuning.effort_per_step;
+    let most = by_size + tuning.effort_least;
+    let effort = |attempt| match (is_unrestrained, attempt) {
+        (true, 0 | 1) => Some(most),
+        (true, _) => Some(by_size),
+        // The clones of a costly program already keep apart most of what its contexts did.
+        (false, 0) => Some(most / 100 * tuning.effort_later_percent),
+        (false, _) => None,
+    };
+    (0..tuning.effort_attempts).map_while(effort).collect()
 }
 
 /// What every run on one program shares.
