@@ -149,8 +149,8 @@ impl Fusion {
         }
         let producer = survey.of_codes[self.producer];
         let leaves_alone = |one: Effects, other: Effects| {
-            !other.intersects(ACTS)
-                && !(one.contains(Effects::WRITES) && other.contains(Effects::READS))
+            let is_overtaken = one.contains(Effects::WRITES) && other.contains(Effects::READS);
+            !is_overtaken && !other.intersects(ACTS)
         };
         // A continuation that returned to the loop again would have the elements made again.
         let may_capture = code.blocks.iter_enumerated().any(|(label, block)| {

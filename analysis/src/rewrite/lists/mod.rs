@@ -52,6 +52,6 @@ fn can_lose_frames(program: &Program, survey: &Survey, id: CodeId) -> bool {
         frames.any(|site| !program.files[program.sites[site].position.file].is_library)
     };
     let growths = growths(program, id, &program.codes[id]);
-    let may_fail = survey.of_codes[id].contains(Effects::FAILS);
-    !growths.is_empty() && !(may_fail && growths.iter().any(is_shown))
+    let is_told = survey.of_codes[id].contains(Effects::FAILS) && growths.iter().any(is_shown);
+    !growths.is_empty() && !is_told
 }

@@ -62,7 +62,7 @@ impl Callers {
 }
 
 /// The codes that capture a continuation to which something is thrown.
-pub(super) fn thrown_to<'a>(survey: &'a Engine) -> impl Iterator<Item = CodeId> {
+pub(super) fn thrown_to(survey: &Engine) -> impl Iterator<Item = CodeId> {
     let continuations = survey.values.objects.iter().filter(|it| it.class == Class::Continuation);
     let used = continuations.filter(|object| survey.heap.value(object.read) != NOTHING);
     used.filter_map(|object| Some(object.made_at?.code))
