@@ -17,6 +17,9 @@ pub fn trials() -> Vec<Trial> {
         known_callees_take_values_and_rest_lists_without_allocating,
         flonums_in_records_vectors_and_assigned_variables_are_unboxed,
         chains_of_generators_become_loops,
+        masked_products_make_no_bignums,
+        exact_seeds_and_roots_box_no_flonums,
+        a_guard_does_not_copy_the_stack,
         a_table_calls_its_comparator_directly,
         anf_reads_back
     ]
@@ -141,6 +144,38 @@ fn a_flonum_kernel_allocates_nothing(folder: &Folder) {
         (print (over-square (lambda (x y) (/ 1.0 (+ 1.0 (* x x) (* y y)))) n))
         (print (over-square (lambda (x y) (sqrt (- 2.0 x y))) n))
         (print (over-square (lambda (x y) (* (expt x 3) (expt 2 y))) n))";
+    assert_allocation_is_constant(folder, source);
+}
+
+fn masked_products_make_no_bignums(folder: &Folder) {
+    let source = "
+        (define mask (- (expt 2 64) 1))
+        (define seed 7)
+        (define (draw) (set! seed (modulo (+ (* seed 6364136223846793) 1) (expt 2 48))) seed)
+        (define (mix x) (bitwise-and (* (bitwise-xor x (arithmetic-shift x -29)) mask) mask))
+        (do ((n (read) (- n 1)) (hash 1 (mix (bitwise-xor hash (draw)))))
+            ((= n 0) (print (modulo hash 1000))))";
+    assert_allocation_is_constant(folder, source);
+}
+
+fn exact_seeds_and_roots_box_no_flonums(folder: &Folder) {
+    let source = "
+        (define-record-type point (make-point x y) point? (x x set-x!) (y y))
+        (define origin (make-point 0 0))
+        (define points (vector (make-point 1.0 2.0) (make-point 3.0 4.0)))
+        (define (norm p) (sqrt (+ (square (x p)) (square (y p)) 1/100)))
+        (do ((n (read) (- n 1))
+             (sum 0 (+ sum (* 1/2 (norm (vector-ref points (modulo (exact n) 2)))))))
+            ((= n 0) (print (+ (if (> sum 0) 1 0) (x origin))))
+          (set-x! (vector-ref points 0) (/ (norm (vector-ref points 1)) 2)))";
+    assert_allocation_is_constant(folder, source);
+}
+
+fn a_guard_does_not_copy_the_stack(folder: &Folder) {
+    let source = "
+        (define (descend n)
+          (if (= n 0) (guard (error (#t 0)) (raise 'bottom)) (+ 1 (descend (- n 1)))))
+        (print (descend (read)))";
     assert_allocation_is_constant(folder, source);
 }
 

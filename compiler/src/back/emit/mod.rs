@@ -22,11 +22,11 @@ mod words;
 
 use analysis::ir::{Kinds, Label, Program, SiteId, Var};
 pub use asm::{Emitted, FLAGS, Mark, Notes};
-use cranelift_codegen::ir::Block;
+use cranelift_codegen::ir::{Block, Value};
 pub use entries::emit;
 use index_vec::{IndexVec, index_vec};
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::Unit;
@@ -53,6 +53,8 @@ struct Emitter<'a, 'p> {
     last_made: Option<Var>,
     /// The numbers besides fixnums that are worth inline cases in the general mode.
     likely_numbers: Kinds,
+    /// The word that each fixnum was made from. Cranelift cannot know that no bit was lost.
+    words_of_fixnums: FxHashMap<Value, Value>,
     incoming: IndexVec<Label, Vec<frame::Edge>>,
     /// The entry of each loop that has been emitted, and how it expects variables to arrive.
     headers: IndexVec<Label, Option<(Block, Vec<frame::Arrival>)>>,
@@ -93,6 +95,7 @@ impl<'a, 'p> Emitter<'a, 'p> {
             allowance: 0,
             last_made: None,
             likely_numbers,
+            words_of_fixnums: FxHashMap::default(),
             incoming: (0..blocks).map(|_| Vec::new()).collect(),
             headers: index_vec![None; blocks],
             versions,

@@ -56,7 +56,11 @@ impl Emitter<'_, '_> {
         self.assert_word_result((primitive, operator), words, (result, args), bits);
         match self.plan.reps[result] {
             Rep::Word => (bits, Rep::Word),
-            _ => (ins!(self.asm, ishl_imm_u(bits, i64::from(TAG_BITS))), Rep::Tagged),
+            _ => {
+                let fixnum = ins!(self.asm, ishl_imm_u(bits, i64::from(TAG_BITS)));
+                self.words_of_fixnums.insert(fixnum, bits);
+                (fixnum, Rep::Tagged)
+            }
         }
     }
 
@@ -71,6 +75,9 @@ impl Emitter<'_, '_> {
 
     /// The low 64 bits, in two's complement, of the exact integer `value`, which is a `ty`.
     pub fn low_bits(&mut self, value: Value, ty: Type) -> Value {
+        if let Some(&bits) = self.words_of_fixnums.get(&value) {
+            return bits;
+        }
         let of_fixnum = ins!(self.asm, sshr_imm_u(value, i64::from(TAG_BITS)));
         if ty.is_within(Kinds::FIXNUM) {
             return of_fixnum;
