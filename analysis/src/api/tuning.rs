@@ -54,15 +54,17 @@ tuning! {
     /// How many times the effort of 0CFA a finer run may take before it is thrown away.
     effort_factor = 3, 0..=10_000;
     /// The effort that such a run may take besides, for each step of the program.
-    effort_per_step = 20, 0..=LARGE;
+    effort_per_step = 35, 0..=LARGE;
     /// The effort, in about steps, that the first two such runs may take besides.
-    effort_least = 380_000, 0..=1000 * LARGE;
+    effort_least = 200_000, 0..=1000 * LARGE;
     /// The percentage of all that which a later round gets, for one run, if a run was thrown away.
     effort_later_percent = 30, 0..=100;
     /// How many such runs are tried before the facts of 0CFA are used.
     effort_attempts = 4, 0..=16;
     /// How many times its share of a thrown away run a code may have taken, and keep its contexts.
     effort_tolerance = 8, 0..=LARGE;
+    /// The percentage of a thrown away run that its cheapest codes may have taken, and keep theirs.
+    effort_spared_percent = 2, 0..=100;
     /// The most codes that may lead to the reads, or writes, of a place that is followed by flow.
     followed_codes = 100, 0..=LARGE;
     /// The most cells that are followed at one point.

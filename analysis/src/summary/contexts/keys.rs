@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::Visit;
 use crate::call_graph::spread_to_callers;
+use crate::facts::ContextId;
 use crate::ir::*;
 use crate::summary::Engine;
 use crate::summary::calls::Caller;
@@ -22,6 +23,8 @@ pub(super) enum Key {
     },
     Procedures(SmallVec<[Value; 4]>, StoreId),
     Site(Option<SiteId>),
+    /// For the loop of a lookup: the context that made its closure.
+    Maker(ContextId),
     Shared,
 }
 
@@ -84,15 +87,14 @@ impl Engine<'_, '_> {
     }
 
     pub(super) fn key_on_lambdas(&mut self, visit: Visit) -> Key {
-        let detail = if self.is_lookup(visit) { Detail::Objects } else { Detail::Lambdas };
-        let (arguments, store) = self.project_all(visit, detail);
+        let (arguments, store) = self.project_all(visit, Detail::Lambdas);
         Key::Procedures(arguments, store)
     }
 
     /// Whether the call gives a small code one symbol and one list, as `(assq 'b table)` does. Such
     /// calls are few. Whether the list leads to procedures is not asked, since the survey of a large
     /// program has often lost track of that.
-    fn is_lookup(&self, visit: Visit) -> bool {
+    pub(super) fn is_lookup(&self, visit: Visit) -> bool {
         let mut sets = visit.arguments.fixed.iter().skip(1).map(|&value| &self.values.sets[value]);
         let is_table = |set: &Set| match set.objects[..] {
             [id] => set.kinds == Kinds::PAIR && !self.values.objects[id].is_summary(),

@@ -7,7 +7,8 @@
 //!   behind each time the fixed point advances.
 //! - [Recursion](recursion) through the program's text goes back to the context that it started in.
 //! - Each code has a [budget](budgets) of contexts for each of three ever coarser kinds of key.
-//!   Later calls share one context.
+//!   Later calls share one context. A lookup of a symbol in a list, with its loop, keeps at least a
+//!   context for each site, whatever the rest of the program does with the same helper.
 
 mod budgets;
 mod keys;
@@ -35,6 +36,7 @@ pub(super) struct Context {
     maker: Option<ContextId>,
     first_caller: Option<ContextId>,
     key: Key,
+    is_lookup: bool,
     /// How many calls have picked it by its key.
     sharers: u32,
     pub result: Cell,
@@ -119,9 +121,21 @@ impl Engine<'_, '_> {
             is_futile[context.code] |= context.calls.iter().any(|call| !call.hubs.is_empty());
         }
         restraints.resize(self.program.lambdas.len(), Restraint::None);
-        for (id, code) in self.program.codes.iter_enumerated() {
-            let next = self.policy.budgets[id].next_restraint(is_futile[id], attempt, self.tuning);
-            restraints[code.lambda] = restraints[code.lambda].max(next);
+        let budgets = &self.policy.budgets;
+        let next = |id: CodeId| budgets[id].next_restraint(is_futile[id], attempt, self.tuning);
+        let mut suspects: Vec<CodeId> =
+            budgets.indices().filter(|&id| next(id) != budgets[id].restraint).collect();
+        // Restraining the cheapest would save next to nothing.
+        suspects.sort_by_key(|&id| budgets[id].steps);
+        let mut negligible = self.steps / 100 * self.tuning.effort_spared_percent;
+        for id in suspects {
+            match negligible.checked_sub(budgets[id].steps) {
+                Some(left) if !is_futile[id] => negligible = left,
+                _ => {
+                    let restraint = &mut restraints[self.program.codes[id].lambda];
+                    *restraint = next(id).max(*restraint);
+                }
+            }
         }
     }
 
@@ -145,15 +159,30 @@ impl Engine<'_, '_> {
     pub(super) fn context_for(&mut self, visit: Visit, previous: Option<ContextId>) -> ContextId {
         let Visit { code, arguments, caller, .. } = visit;
         let (site, restraint) = (self.site_of(caller), self.policy.budgets[code].restraint);
+        let is_shared = restraint == Restraint::Shared;
         match self.policy.precision {
             Precision::Monovariant => return self.keyed(Key::Shared, visit),
-            _ if restraint == Restraint::Shared => return self.keyed(Key::Shared, visit),
+            Precision::CallSite if is_shared => return self.keyed(Key::Shared, visit),
             Precision::CallSite => return self.keyed(Key::Site(site), visit),
             _ if self.guide.gains_nothing(code) => return self.keyed(Key::Shared, visit),
             Precision::Pushdown | Precision::Collecting => {}
         }
-        if let Some(start) = self.start_of_recursion(code, arguments, caller) {
+        let lookup = self.maker(arguments).filter(|&maker| self.contexts[maker].is_lookup);
+        if (!is_shared || lookup.is_some())
+            && let Some(start) = self.start_of_recursion(code, arguments, caller)
+        {
             return start;
+        }
+        if let (Some(lookup), Caller::Call(from, _)) = (lookup, caller)
+            && from == lookup
+        {
+            return self.keyed(Key::Maker(lookup), visit);
+        }
+        if self.policy.degradation(code).is_some() && self.is_lookup(visit) {
+            return self.keyed(Key::Site(site), visit);
+        }
+        if is_shared {
+            return self.keyed(Key::Shared, visit);
         }
         if restraint == Restraint::LambdasOnly {
             let key = self.key_on_lambdas(visit);
@@ -201,7 +230,7 @@ impl Engine<'_, '_> {
         let key = match context.key {
             Key::Values { .. } => on_values,
             Key::Procedures(..) => on_procedures,
-            Key::Site(_) | Key::Shared => return true,
+            Key::Site(_) | Key::Maker(_) | Key::Shared => return true,
         };
         if context.key == *key {
             return true;
@@ -227,7 +256,8 @@ impl Engine<'_, '_> {
     }
 
     /// The context of `code` with `key`, which is made if there is none.
-    fn keyed(&mut self, key: Key, Visit { code, arguments, caller, .. }: Visit) -> ContextId {
+    fn keyed(&mut self, key: Key, visit: Visit) -> ContextId {
+        let Visit { code, arguments, caller, .. } = visit;
         let id = *self.policy.table.entry((code, key.clone())).or_insert(self.contexts.next_idx());
         if id == self.contexts.next_idx() {
             let body = &self.program.codes[code];
@@ -241,6 +271,7 @@ impl Engine<'_, '_> {
                 } else {
                     None
                 },
+                is_lookup: key != Key::Shared && self.is_lookup(visit),
                 key,
                 sharers: 0,
                 result: self.new_cells(2),

@@ -267,7 +267,7 @@ fn a_capture_outside_its_closure() {
 #[test]
 fn a_closure_without_code_that_is_called() {
     let mut subject = Subject::new(
-        "(define (call g) (g))
+        "(define (call g) ((vector-ref (make-vector 1 g) 0)))
          (define (f x) (if x (call (let ((inner (lambda () x))) inner))))",
     );
     let lambda = subject.program.codes[code_named(&subject.program, "inner")].lambda;
@@ -322,8 +322,8 @@ fn a_continuation_that_outlives_its_activation() {
 
 #[test]
 fn a_frame_that_is_kept_in_a_loop_of_tail_calls() {
-    claim_only_escapes("(define (f x) (if (pair? x) (call/cc (lambda (k) (f (cdr x))))))")
-        .accepts("()")
+    claim_only_escapes("(define (f x) (cond ((pair? x) (call/cc (lambda (k) (f (cdr x))))) (x (list (call/cc list)))))")
+        .accepts("#f")
         .refutes(
             "(1)",
             "continuations.sld:",
