@@ -19,6 +19,8 @@ pub fn trials() -> Vec<Trial> {
         chains_of_generators_become_loops,
         masked_products_make_no_bignums,
         exact_seeds_and_roots_box_no_flonums,
+        a_tested_number_does_not_mislead_the_guesses,
+        vectors_of_constant_lengths_need_no_checks,
         a_guard_does_not_copy_the_stack,
         a_table_calls_its_comparator_directly,
         anf_reads_back
@@ -169,6 +171,32 @@ fn exact_seeds_and_roots_box_no_flonums(folder: &Folder) {
             ((= n 0) (print (+ (if (> sum 0) 1 0) (x origin))))
           (set-x! (vector-ref points 0) (/ (norm (vector-ref points 1)) 2)))";
     assert_allocation_is_constant(folder, source);
+}
+
+/// Nothing is proven of these numbers, and both `max` and `inexact` have an arm for fixnums.
+fn a_tested_number_does_not_mislead_the_guesses(folder: &Folder) {
+    let source = "
+        (define numbers (read (open-input-string \"(0.5 2.5)\")))
+        (define (shade a b) (max 0.0 (+ (* a a) (* a b) 1/3)))
+        (let ((count (read)) (a (car numbers)) (b (cadr numbers)))
+          (do ((i 0 (+ i 1)) (sum 0.0 (+ sum (/ (shade a b) (inexact count)))))
+              ((>= i count) (print (if (> sum 0) 1 0)))))";
+    assert_allocation_is_constant(folder, source);
+}
+
+fn vectors_of_constant_lengths_need_no_checks(folder: &Folder) {
+    let checks_with_length = |length: u32| {
+        let source = format!(
+            "(define board (make-vector 9 0))
+             (define (corner) (vector-ref board 8))
+             (do () ((eof-object? (read)))
+               (write (corner))
+               (set! board (make-vector {length} 1)))"
+        );
+        folder.write("p.scm", &source);
+        folder.succeeds("build p.scm -O --emit clif").matches("icmp uge").count()
+    };
+    assert_eq!(checks_with_length(10) + 1, checks_with_length(8));
 }
 
 fn a_guard_does_not_copy_the_stack(folder: &Folder) {

@@ -611,3 +611,32 @@
                               [else {(call/cc (lambda [$next] ($walk (- $i 1) {$next $next $k})))
                                      (let [[$x:U (call/cc (lambda [$next] ($walk (- $i 1) {$next $k})))]] ($k ?U/x))}]))]]
         (call/cc (lambda [$out] ($walk ?small $out))))))
+
+;; Vectors that serve as records, and procedures whose results are called at once.
+([loops]
+ (T 8 (let [[$n ?small] [$first {(vector ?U 0) (vector ?U 0) (vector ?U 0 0)}]]
+        (let $loop [[$v $first]]
+          (let [[$a:U (vector-ref $v 0)] [$i:int (vector-ref $v 1)]]
+            (if (< $i $n) ($loop (vector ?U/a/i (+ $i 1))) ?T/a/i)))))
+ (T 4 (letrec [[$find (lambda [$i:small]
+                        (if (< $i 1)
+                            (and ?bool/i (vector ?U 0))
+                            (let [[$v ($find (- $i 1))]]
+                              (and $v (let [[$a:U (vector-ref $v 0)]] (vector ?U/a (+ (vector-ref $v 1) 1)))))))]]
+        (let [[$v ($find ?small)]] (if $v (let [[$a:U (vector-ref $v 0)]] ?T/a) ?T))))
+ (V 8 (letrec [[$meaning (lambda [$i:small]
+                           (cond [(< $i 1) (lambda [$x:U] ?V/x/i)]
+                                 [?bool/i ?U>V]
+                                 [(odd? $i) (lambda [$x:U] (($meaning (- $i 1)) $x))]
+                                 [else (lambda [$x:U]
+                                         (let* [[$g ($meaning (- $i 2))] [$y:V ($g ?U/x)]] ?V/x/y))]))]]
+        (let* [[$f ($meaning ?small)] [$x ?U]] ($f $x)))))
+
+([risky]
+ (real 8 (let* [[$short (vector ?real ?real)] [$long {(make-vector 4 1) (vector 1 2 3 4)}]
+                [$get (lambda [$v] (vector-ref $v {1 2 3 4}))]]
+           (+ ($get $long)
+              ($get {$long (if ?bool $long $short) (vector-ref (vector $long $short) (modulo ?int 2))})))))
+
+([mixtures unportable]
+ (num 10 (let [[$x {?real ?num}]] (+ ({+ - * /} $x {1/3 -1/10}) ?flo))))

@@ -146,6 +146,12 @@ tuning! {
     inline_deepest_frame = 64, 0..=10_000;
     /// About how many steps that test facts a code may have for each other one, and be copied.
     inline_checks = 10, 0..=1000;
+    /// The size up to which a code is inlined where its result is called at once.
+    uncurry_largest = 100, 0..=LARGE;
+    /// How many steps later that call may be.
+    uncurry_reach = 8, 0..=100;
+    /// How many steps such inlining may add to a program, unless an eighth of it is more.
+    uncurry_growth = 1000, 0..=LARGE;
     /// The most codes that become the loops of one code at once.
     loop_group = 48, 0..=10_000;
     /// How many sweeps the search for block parameters that never change may take.

@@ -76,6 +76,17 @@ impl Constant {
         }
     }
 
+    /// Its numerator and denominator, if it is a ratio and flonums hold both exactly.
+    pub fn as_fraction(&self) -> Option<(f64, f64)> {
+        let Constant::Number(Kinds::RATIO, text) = self else { return None };
+        let part = |digits: &str| {
+            let number: i64 = digits.parse().ok()?;
+            (number.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS).then_some(number as f64)
+        };
+        let (numerator, denominator) = text.split_once('/')?;
+        part(numerator).zip(part(denominator))
+    }
+
     /// Whether it is a real number that is not below zero.
     pub(crate) fn is_not_negative(&self) -> bool {
         match self {

@@ -35,12 +35,13 @@ pub enum End<'a> {
     Fresh(Shape, &'a [Atom]),
     /// Only as a source: a value that holds no other, or a continuation, computed on the spot.
     Computed,
-    /// Only as a target: the object's captures or fields are read. It goes nowhere.
+    /// Only as a target: the object's captures or fields are read, or a vector's element at a
+    /// constant index. It goes nowhere.
     ReadAs(Shape),
     /// Only as a target: the value's truth, type or lambda is tested. It goes nowhere.
     Tested,
-    /// Only as a target: the value is called, thrown to, compared, computed with, indexed or
-    /// written to. It goes nowhere, but it must be at hand.
+    /// Only as a target: the value is called, thrown to, compared, computed with, indexed by a
+    /// variable or written to. It goes nowhere, but it must be at hand.
     Used,
     /// Only as a target: a call spreads it as several values.
     Spread,
@@ -185,6 +186,9 @@ impl<'a, Visit: FnMut(End<'a>, End<'a>)> Walk<'a, Visit> {
                 (Behaviour::ListToValues, _) => End::Unknown,
                 (Behaviour::Is(_), _) => End::Tested,
                 (Behaviour::Get(layout, _), _) => End::ReadAs(Shape::Data(layout)),
+                (Behaviour::VectorRef, 0) if self.program.field_read(id, args).is_some() => {
+                    End::ReadAs(Shape::Data(Layout::Vector))
+                }
                 (Behaviour::Make(Layout::Vector), _) | (Behaviour::MakeVector, 1) => {
                     End::Element(own)
                 }

@@ -250,6 +250,18 @@ impl Program {
         text::print_code(self, code)
     }
 
+    /// The layout and field that a primitive reads from its first operand. A vector's element at a
+    /// constant index counts as a field, although the vector may be too short to have it.
+    pub(crate) fn field_read(&self, id: PrimitiveId, args: &[Atom]) -> Option<(Layout, u32)> {
+        match (self.primitives[id].behaviour, args) {
+            (Behaviour::Get(layout, field), _) => Some((layout, field)),
+            (Behaviour::VectorRef, &[_, Atom::Constant(index)]) => {
+                Some((Layout::Vector, self.constants[index].as_integer()?.try_into().ok()?))
+            }
+            _ => None,
+        }
+    }
+
     /// Whether unknown code can run, or supply objects.
     pub(crate) fn is_open(&self) -> bool {
         self.globals.iter().any(|global| global.linkage != Linkage::Private)

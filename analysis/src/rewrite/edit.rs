@@ -120,6 +120,15 @@ impl Program {
         Op::Primitive(self.primitives.behaving(behaviour), args.into())
     }
 
+    /// The read of a field that `object` is sure to have.
+    pub(super) fn read_of(&mut self, object: Atom, layout: Layout, field: u32) -> Op {
+        if layout != Layout::Vector {
+            return self.operation(Behaviour::Get(layout, field), &[object]);
+        }
+        let index = self.literal(Constant::Fixnum(field.into()));
+        self.operation(Behaviour::VectorRef, &[object, index])
+    }
+
     /// What `op` does and its operands, if it is a primitive.
     pub(super) fn behaviour_of<'a>(&self, op: &'a Op) -> Option<(Behaviour, &'a [Atom])> {
         let Op::Primitive(id, args) = op else { return None };

@@ -116,8 +116,9 @@ impl Lexical {
         lexical
     }
 
-    /// Whether no step of the program writes to this field. A vector has the one field 0.
+    /// Whether no step of the program writes to this field, or for a vector to any element.
     pub fn is_immutable(&self, layout: Layout, field: u32) -> bool {
+        let field = if layout == Layout::Vector { 0 } else { field };
         !self.is_open && !self.written.contains(&(layout, field))
     }
 

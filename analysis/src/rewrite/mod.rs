@@ -25,6 +25,7 @@ mod specialise;
 mod splice;
 mod spread;
 mod thread;
+mod uncurry;
 mod values;
 
 pub use passes::Pass;
@@ -64,6 +65,7 @@ pub(crate) fn optimise<'a>(
     session.run(Pass::Tidy, program)?;
     // Syntax goes first: it is cheap, and leaves the analysis less to do.
     session.run(Pass::Simplify, program)?;
+    session.run(Pass::Uncurry, program)?;
     let limit = growth::Limit::of(program, &options.tuning);
     // An exact analysis could pass its budget in a second round after keeping to it in the first.
     let most_rounds = if options.analysis.is_exact() { 1 } else { usize::MAX };

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::inline::{self, Effort};
 use super::{
     Session, compact, flatten, lexical, lists, pack, prune, recursion, seeds, sink, specialise,
-    spread, values,
+    spread, uncurry, values,
 };
 use crate::api::find_facts;
 use crate::ir::{Phase, Program};
@@ -64,6 +64,8 @@ passes! {
     Tidy "tidy" ALWAYS Action::Rewrite(tidy);
     /// Inlines, folds, threads jumps, keeps assigned variables out of the heap, and drops dead code.
     Simplify "simplify" OPTIONAL Action::Rewrite(simplify);
+    /// Joins a call whose result is called at once with that call, so that no closure is made.
+    Uncurry "uncurry" OPTIONAL Action::Rewrite(uncurry::uncurry);
     /// Finds the facts. It changes nothing.
     Analyse "analyse" OPTIONAL Action::Analyse;
     /// Clones by context, makes calls direct, and records types and constants.

@@ -65,12 +65,13 @@ impl Region {
     }
 
     /// Replaces this region's pages from about `unused` on by the donor's. Those are already in
-    /// memory, so filling them takes no faults and the kernel need not clear them.
-    pub fn take_pages(&mut self, unused: usize, mut donor: Region) {
+    /// memory, so filling them takes no faults and the kernel need not clear them. Returns the
+    /// pages that there was no room for.
+    pub fn take_pages(&mut self, unused: usize, mut donor: Region) -> Region {
         let mut to = unused.next_multiple_of(GRAIN);
         // One move cannot span mappings. A region that was filled twice has its seams out of order.
         donor.seams.sort_unstable();
-        for seam in std::mem::take(&mut donor.seams).into_iter().chain([donor.end]) {
+        for seam in donor.seams.clone().into_iter().chain([donor.end]) {
             let size = (seam.min(donor.end) - donor.start).min(self.end - to);
             if size == 0 {
                 continue;
@@ -85,6 +86,8 @@ impl Region {
             self.seams.extend([to, to + size]);
             (donor.start, to) = (donor.start + size, to + size);
         }
+        donor.seams.retain(|&seam| seam > donor.start);
+        donor
     }
 
     /// Asks for huge pages, but for the last `except` bytes.
@@ -118,6 +121,22 @@ mod tests {
         region
     }
 
+    fn numbers(region: &Region) -> Vec<u8> {
+        // SAFETY: the region owns the addresses.
+        (region.start..region.end).step_by(GRAIN).map(|at| unsafe { *(at as *mut u8) }).collect()
+    }
+
+    #[test]
+    fn pages_that_are_left_over_can_be_given_again() {
+        let mut donor = numbered(4, 10);
+        donor.take_pages(donor.start + GRAIN, numbered(2, 20));
+        let (mut first, mut second) = (numbered(2, 30), numbered(3, 40));
+        let left = first.take_pages(first.start, donor);
+        let left = second.take_pages(second.start, left);
+        assert_eq!((numbers(&first), numbers(&second)), (vec![10, 20], vec![21, 13, 42]));
+        assert_eq!(left.size(), 0);
+    }
+
     #[test]
     fn a_region_that_took_pages_twice_gives_them_all() {
         let mut donor = numbered(4, 10);
@@ -125,8 +144,6 @@ mod tests {
         donor.take_pages(donor.start + GRAIN, numbered(1, 30));
         let mut taker = numbered(6, 40);
         taker.take_pages(taker.start, donor);
-        // SAFETY: the region owns the addresses.
-        let numbers = (taker.start..taker.end).step_by(GRAIN).map(|at| unsafe { *(at as *mut u8) });
-        assert_eq!(numbers.collect::<Vec<_>>(), [10, 30, 20, 13, 44, 45]);
+        assert_eq!(numbers(&taker), [10, 30, 20, 13, 44, 45]);
     }
 }

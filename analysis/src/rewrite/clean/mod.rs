@@ -7,6 +7,7 @@
 
 mod aliases;
 mod calls;
+mod fresh;
 mod numbers;
 mod probes;
 mod steps;
@@ -26,6 +27,7 @@ pub(super) fn clean(code: &mut Code, program: &mut Program, lexical: &Lexical, o
     let mut cleaner = Cleaner {
         replacements: aliases::constant_params(code, &graph, options.tuning.alias_sweeps),
         types: Narrowing::new(code.vars.iter().map(|var| var.ty).collect()),
+        is_only_read: fresh::only_read(code, program),
         definitions: index_vec![None; vars],
         lambdas: index_vec![None; vars],
         is_removable: index_vec![false; vars],
@@ -73,6 +75,8 @@ struct Cleaner<'a> {
     replacements: IndexVec<Var, Option<Atom>>,
     /// The type of each variable at the current point.
     types: Narrowing<Type>,
+    /// Whether a variable is an object that this code makes, and that nothing can write to.
+    is_only_read: IndexVec<Var, bool>,
     definitions: IndexVec<Var, Option<Op>>,
     /// The lambda that a variable is known to be a closure of.
     lambdas: IndexVec<Var, Option<LambdaId>>,

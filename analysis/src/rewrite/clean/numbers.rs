@@ -60,13 +60,7 @@ struct Fraction {
 
 impl Fraction {
     fn of(constant: &Constant) -> Option<Fraction> {
-        let Constant::Number(Kinds::RATIO, text) = constant else { return None };
-        let part = |digits: &str| {
-            let number: i64 = digits.parse().ok()?;
-            (number.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS).then_some(number as f64)
-        };
-        let (numerator, denominator) = text.split_once('/')?;
-        Some(Fraction { numerator: part(numerator)?, denominator: part(denominator)? })
+        constant.as_fraction().map(|(numerator, denominator)| Fraction { numerator, denominator })
     }
 
     /// The flonum that acts like the fraction as operand `side`. Arithmetic rounds it to the

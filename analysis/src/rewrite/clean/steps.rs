@@ -99,7 +99,7 @@ impl Cleaner<'_> {
     fn key(&self, op: &Op) -> Key {
         match op {
             Op::Primitive(id, args)
-                if let Behaviour::Get(layout, field) = self.program.primitives[*id].behaviour =>
+                if let Some((layout, field)) = self.program.field_read(*id, args) =>
             {
                 Key::Field(args[0], layout, field)
             }
@@ -118,10 +118,12 @@ impl Cleaner<'_> {
         if !self.passes_checks(primitive, args) {
             return None;
         }
+        if let Some((layout, field)) = self.program.field_read(id, args) {
+            return self.field(args[0], layout, field);
+        }
         let is_literal = |atom: &Atom| atom.as_var().is_none();
         let constant = match (primitive.behaviour, args) {
             (Behaviour::Identity, &[value]) => return Some(value),
-            (Behaviour::Get(layout, field), &[object]) => return self.field(object, layout, field),
             (Behaviour::Is(ty), &[value]) if self.type_of(value).is_within(ty) => {
                 Constant::Boolean(true)
             }
@@ -150,13 +152,12 @@ impl Cleaner<'_> {
 
     /// A field of an object that was made in this code and still holds what it was made with.
     pub(super) fn field(&self, object: Atom, layout: Layout, field: u32) -> Option<Atom> {
-        let is_immutable =
-            matches!(layout, Layout::Values(_)) || self.lexical.is_immutable(layout, field);
+        let is_immutable = matches!(layout, Layout::Values(_))
+            || self.lexical.is_immutable(layout, field)
+            || object.as_var().is_some_and(|var| self.is_only_read.get(var) == Some(&true));
         match self.behaviour(object) {
-            Some((Behaviour::Make(made), fields))
-                if made == layout && is_immutable && layout != Layout::Vector =>
-            {
-                Some(fields[field as usize])
+            Some((Behaviour::Make(made), fields)) if made == layout && is_immutable => {
+                fields.get(field as usize).copied()
             }
             _ => self.recall(&Key::Field(object, layout, field)),
         }
@@ -224,7 +225,7 @@ impl Cleaner<'_> {
             self.narrow(arg, param);
         }
         match behaviour {
-            Behaviour::Make(layout @ (Layout::Pair | Layout::Record(_))) => {
+            Behaviour::Make(layout @ (Layout::Pair | Layout::Record(_) | Layout::Vector)) => {
                 for (field, &value) in (0..).zip(args) {
                     if !self.lexical.is_immutable(layout, field) {
                         self.remember(Key::Field(var.into(), layout, field), value, false);
@@ -238,8 +239,13 @@ impl Cleaner<'_> {
                 self.forget_memory();
                 self.remember(Key::Field(args[0], layout, field), args[1], false);
             }
-            Behaviour::VectorRef => self.remember(self.key(op), var.into(), false),
+            Behaviour::VectorRef => {
+                let is_lasting = self.lexical.is_immutable(Layout::Vector, 0);
+                self.remember(self.key(op), var.into(), is_lasting)
+            }
             Behaviour::VectorSet => self.forget_memory(),
+            // A second test is as quick as one of the first's result, and keeps no register.
+            Behaviour::Is(_) => {}
             _ if effect == Effect::Pure => self.remember(self.key(op), var.into(), true),
             _ => {}
         }

@@ -1,7 +1,7 @@
 //! Passes the fields of an object in place of the object, and drops unused parameters.
 //!
-//! This is what makes several values, a loop's state and a closure that is only called directly
-//! cost no allocation. Each variable that receives such an object is given the fields and a step
+//! This is what makes several values, a loop's state, a vector that serves as a record and a
+//! closure that is only called directly cost no allocation. Each variable that receives such an object is given the fields and a step
 //! that makes the object again; cleaning then reads the fields from that step and drops it.
 //! Results after the first travel in globals, if the client allows those.
 
@@ -166,10 +166,7 @@ impl Rewriter<'_> {
             };
             for (index, &ty) in (0..).zip(&web.fields) {
                 let op = match web.shape {
-                    Shape::Data(layout) => Op::Primitive(
-                        self.program.primitives.behaving(Behaviour::Get(layout, index)),
-                        Atoms::from_elem(object, 1),
-                    ),
+                    Shape::Data(layout) => self.program.read_of(object, layout, index),
                     Shape::Closure(lambda) => Op::Captured { closure: object, lambda, index },
                 };
                 args.push(self.code.push(label, op, ty, site));

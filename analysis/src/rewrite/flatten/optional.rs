@@ -4,8 +4,6 @@
 //! the *marker*. A parser's `#f` or `(value . index)` is then always a pair, with `#f` for the
 //! index. Each test of the value looks at the marker instead.
 
-use smallvec::smallvec;
-
 use super::webs::{Web, Webs};
 use crate::ir::*;
 use crate::rewrite::edit::take_code;
@@ -106,7 +104,7 @@ impl<'a> Wrapper<'a> {
         if let Op::Call(Call { callee: Callee::Direct(callee), args }) = &mut step.op {
             self.wrap_all(label, *callee, &self.params[*callee], args, site);
         } else if let Op::Primitive(id, ref args) = step.op
-            && let [object] = args[..]
+            && let Some(&object) = args.first()
             && let Some(optional) = self.optional(self.id, object)
         {
             match self.program.primitives[id].behaviour {
@@ -122,12 +120,9 @@ impl<'a> Wrapper<'a> {
                         [Exit::Unreachable, Exit::Unreachable],
                         site,
                     );
-                    self.code.push(
-                        failing,
-                        Op::Primitive(id, smallvec![optional.absent]),
-                        Type::NONE,
-                        site,
-                    );
+                    let mut operands = args.clone();
+                    operands[0] = optional.absent;
+                    self.code.push(failing, Op::Primitive(id, operands), Type::NONE, site);
                     label = rest;
                 }
             }
@@ -149,7 +144,7 @@ impl<'a> Wrapper<'a> {
         let mut kinds = Kinds::empty();
         kinds.set(absent_kind, ty.overlaps(absent_kind));
         kinds.set(!absent_kind, ty.overlaps(layout.ty()));
-        let read = self.program.operation(Behaviour::Get(layout, marker as u32), &[object]);
+        let read = self.program.read_of(object, layout, marker as u32);
         let marker = self.code.push(label, read, fields[marker].join(absent_kind), site);
         self.program.operation(Behaviour::Is(kinds.into()), &[marker])
     }

@@ -36,6 +36,8 @@ pub(super) struct Webs {
 enum Note {
     Made(Web),
     ReadAs(Shape),
+    /// A vector's element is read at this index.
+    Indexed(u32),
     Spoilt,
     Absent(ConstantId),
     /// It is passed or returned, which can take this many fields.
@@ -116,16 +118,19 @@ fn spoils(note: Note, web: &mut Option<Web>, options: &Options) -> bool {
     match (note, web) {
         (Note::Made(made), web @ None) => web.replace(made).is_some(),
         (Note::Made(made), Some(web)) => {
+            let is_alike = made.shape == web.shape && made.fields.len() == web.fields.len();
             for (ty, other) in web.fields.iter_mut().zip(made.fields) {
                 *ty = ty.join(other);
             }
-            made.shape != web.shape
+            !is_alike
         }
         (Note::Absent(constant), Some(web)) => {
-            let is_data = matches!(web.shape, Shape::Data(Layout::Pair | Layout::Record(_)));
-            *web.absent.get_or_insert(constant) != constant || !is_data
+            let has_no_marker =
+                matches!(web.shape, Shape::Closure(_) | Shape::Data(Layout::Values(_)));
+            *web.absent.get_or_insert(constant) != constant || has_no_marker
         }
         (Note::ReadAs(shape), Some(web)) => shape != web.shape,
+        (Note::Indexed(index), Some(web)) => index as usize >= web.fields.len(),
         (Note::Passed { limit }, Some(web)) => web.fields.len() > limit,
         (Note::Returned, Some(web)) => match web.fields.len() {
             0 => true,
@@ -141,7 +146,10 @@ impl Web {
     /// Whether the client has what it takes to read every field, and to make the object again.
     fn can_be_taken_apart(&self, program: &Program, options: &Options) -> bool {
         let Shape::Data(layout) = self.shape else { return true };
-        let reads = (0..self.fields.len() as u32).map(|field| Behaviour::Get(layout, field));
+        let reads = (0..self.fields.len() as u32).map(|field| match layout {
+            Layout::Vector => Behaviour::VectorRef,
+            _ => Behaviour::Get(layout, field),
+        });
         reads.chain([Behaviour::Make(layout)]).all(|it| options.can_emit(&program.primitives, it))
     }
 }
@@ -169,6 +177,15 @@ impl Finder<'_> {
             is_param[param] = true;
         }
         self.program.for_each_flow(id, |from, to| self.flow(id, from, to, &is_param));
+        for step in code.steps() {
+            let Op::Primitive(primitive, args) = &step.op else { continue };
+            if let Some((Layout::Vector, index)) = self.program.field_read(*primitive, args) {
+                self.note(id, End::Atom(args[0]), Note::Indexed(index));
+            } else if self.program.primitives[*primitive].behaviour == Behaviour::MakeVector {
+                // Its flow names the filler once, whatever its length.
+                self.note(id, End::Atom(step.var.into()), Note::Spoilt);
+            }
+        }
     }
 
     fn flow(&mut self, id: CodeId, from: End, to: End, is_param: &IndexVec<Var, bool>) {
@@ -178,7 +195,7 @@ impl Finder<'_> {
             (_, End::Tested | End::Irritant(_)) => {}
             (_, End::ReadAs(shape)) => self.note(id, from, Note::ReadAs(shape)),
             (_, End::Spread) => self.note(id, from, Note::Spread),
-            (End::Fresh(shape, fields), _) if shape != Shape::Data(Layout::Vector) => {
+            (End::Fresh(shape, fields), _) => {
                 let type_of = |&atom: &Atom| self.program.type_of(&self.program.codes[id], atom);
                 let fields = fields.iter().map(type_of).collect();
                 self.note(id, to, Note::Made(Web { shape, fields, absent: None }));

@@ -122,3 +122,42 @@ fn a_throw_past_a_frame_that_waits_stays() {
     let Rewritten { after, .. } = throwing("(+ 1 (f (- n 1) k))").returning("7");
     assert_eq!(throws(&after), 1);
 }
+
+/// A loop whose state is the vector `v`, first `start`, and which ends with `last`. The program
+/// writes to another vector.
+fn vector_loop(start: &str, last: &str) -> Rewritten {
+    let text = format!(
+        "(define (f n)
+           (letrec ((loop (lambda (v)
+                            (if (< (vector-ref v 0) n)
+                                (loop (vector (+ (vector-ref v 0) 1) (+ (vector-ref v 1) 2)))
+                                {last}))))
+             (loop {start})))
+         (vector-set! (hide (make-vector 1 0)) 0 1)
+         ((hide f) 3)"
+    );
+    rewrite(Pass::Flatten, &text)
+}
+
+#[test]
+fn a_vector_that_is_read_at_constant_indices_becomes_parameters() {
+    vector_loop("(vector 0 0)", "(vector-ref v 1)").returning("6").changes(allocations, [2, 0]);
+}
+
+#[test]
+fn a_vector_stays_if_an_index_varies_or_may_be_outside_it() {
+    for (start, last) in [
+        ("(vector 0 0)", "(vector-ref v (- n 2))"),
+        ("(vector 0 0)", "(vector-ref v 2)"),
+        ("(vector 0 0 0)", "(vector-ref v 1)"),
+    ] {
+        vector_loop(start, last).changes(allocations, [2, 2]);
+    }
+}
+
+#[test]
+fn a_filled_vector_is_not_taken_for_one_of_one_element() {
+    let text = "(define (f n) (vector-ref (if (< n 1) (vector 1) (make-vector (- n 3) 2)) 0))
+                ((hide f) 3)";
+    rewrite(Pass::Flatten, text).changes(allocations, [1, 1]);
+}

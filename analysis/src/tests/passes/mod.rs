@@ -13,6 +13,7 @@ mod recursion;
 mod sink;
 mod spread;
 mod thread;
+mod uncurry;
 
 use std::ops::ControlFlow;
 

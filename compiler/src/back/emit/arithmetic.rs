@@ -31,6 +31,12 @@ impl Emitter<'_, '_> {
     pub(super) fn fetch(&mut self, args: &[Atom], plan: &StepPlan) -> [Operand; 2] {
         [0, 1].map(|side| {
             let (atom, plan::Operand { ty, range, .. }) = (args[side], plan.operands[side]);
+            if let Mode::Flonum(_) = plan.mode
+                && let Some(rounded) = plan::rounded_fraction(self.program, atom)
+            {
+                let value = ins!(self.asm, f64const(rounded));
+                return Operand { value, rep: Rep::Float, ty, range };
+            }
             let rep = match (plan.mode, atom) {
                 (Mode::Word(_), Atom::Var(_)) => self.rep(atom),
                 (Mode::Word(_), _) if plan::integer_of(self.program, atom).is_some() => Rep::Word,

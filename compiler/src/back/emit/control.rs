@@ -1,6 +1,6 @@
 //! Blocks, steps and exits.
 
-use analysis::ir::{self, Atom, Behaviour, Exit, Kinds, Label, Op, Step, Type};
+use analysis::ir::{self, Atom, Behaviour, Exit, Kinds, Label, Op, Step, Type, Var};
 use cranelift_codegen::ir::{Block, Value, types};
 use schc_abi::layout::{FALSE, TRUE, UNSPECIFIED};
 
@@ -61,8 +61,11 @@ impl Emitter<'_, '_> {
                 if !self.switch(label) {
                     let targets = [self.asm.block(), self.asm.block()];
                     self.test(&step.op, step_plan, targets[0], targets[1]);
-                    self.flow(targets[0], then);
-                    self.flow(targets[1], otherwise);
+                    for (target, arm, truth) in
+                        [(targets[0], then, TRUE), (targets[1], otherwise, FALSE)]
+                    {
+                        self.flow_knowing(step.var, truth, target, arm);
+                    }
                 }
                 return;
             }
@@ -99,15 +102,14 @@ impl Emitter<'_, '_> {
         }
     }
 
-    /// The targets of the block's branch, if step `index` is a test that only the branch uses.
+    /// The targets of the block's branch, if step `index` is the test that it is on.
     pub fn branches_on(&self, label: Label, index: usize) -> Option<(Label, Label)> {
         let block = &self.body.code.blocks[label];
         let (Exit::Branch { test, then, otherwise }, [step]) = (&block.exit, &block.steps[index..])
         else {
             return None;
         };
-        let is_fused = *test == step.var.into() && self.body.liveness.used_in[step.var].len() == 1;
-        (is_fused && self.is_test(&step.op)).then_some((*then, *otherwise))
+        (*test == step.var.into() && self.is_test(&step.op)).then_some((*then, *otherwise))
     }
 
     fn is_test(&self, op: &Op) -> bool {
@@ -132,6 +134,17 @@ impl Emitter<'_, '_> {
             self.asm.builder.set_cold_block(block);
             self.unreachable();
         }
+    }
+
+    /// Like [`Emitter::flow`], for an arm in which `test` has the value `truth`.
+    fn flow_knowing(&mut self, test: Var, truth: u64, mut block: Block, target: Label) {
+        if self.body.liveness.live_in[target].contains(&test) {
+            self.asm.switch_to(block);
+            let truth = self.asm.word(truth);
+            self.define(test, truth, Rep::Tagged);
+            block = self.asm.suspend();
+        }
+        self.flow(block, target);
     }
 
     fn step(&mut self, step: &Step, plan: &StepPlan) -> (Value, Rep) {

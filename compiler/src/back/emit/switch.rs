@@ -20,7 +20,8 @@ impl Emitter<'_, '_> {
     fn case(&mut self, label: Label) -> Option<(Atom, u64, Label, Label)> {
         let steps = &self.body.code.blocks[label].steps;
         let (then, otherwise) = self.branches_on(label, steps.len().checked_sub(1)?)?;
-        let Op::Primitive(id, args) = &steps.last()?.op else { return None };
+        let step = steps.last().filter(|it| self.body.liveness.used_in[it.var].len() == 1)?;
+        let Op::Primitive(id, args) = &step.op else { return None };
         let ([key, Atom::Constant(constant)] | [Atom::Constant(constant), key]) = args[..] else {
             return None;
         };

@@ -3,7 +3,7 @@
 //! A mode that is not proven to apply needs a *guard*, a test that leaves for the general version.
 //! Only a plan that may guess has somewhere to leave for, so any other gets the general mode.
 
-use analysis::ir::{Arithmetic, Atom, FIXNUM_BITS, Kinds, Primitive, Type, Var};
+use analysis::ir::{Arithmetic, Atom, FIXNUM_BITS, Kinds, Primitive, Program, Type, Var};
 
 use super::bounds::{Known, LENGTH_MAX, Range, UpperBound};
 use super::infer::Inference;
@@ -28,6 +28,8 @@ pub(super) struct Number {
     pub likely: Option<Guess>,
     /// It is proven or guessed to be a word, and may well be too large for a fixnum.
     pub is_wide: bool,
+    /// It is a constant that [`rounded_fraction`] has a flonum for.
+    pub is_fraction: bool,
 }
 
 impl Inference<'_> {
@@ -98,7 +100,8 @@ impl Inference<'_> {
             let is_wide =
                 ty.overlaps(Kinds::BIGNUM) && (operand.is_word || self.usage.is_wide(atom));
             let likely = proven.or_else(|| self.guess(atom, ty)).filter(|_| !is_wide);
-            Number { atom, ty, range: operand.range, likely, is_wide }
+            let is_fraction = rounded_fraction(self.program, atom).is_some();
+            Number { atom, ty, range: operand.range, likely, is_wide, is_fraction }
         })
     }
 
@@ -145,6 +148,12 @@ impl Inference<'_> {
     }
 }
 
+/// What a constant fraction counts as in arithmetic with a flonum.
+pub fn rounded_fraction(program: &Program, atom: Atom) -> Option<f64> {
+    let Atom::Constant(id) = atom else { return None };
+    program.constants[id].as_fraction().map(|(numerator, denominator)| numerator / denominator)
+}
+
 /// The fastest mode for what the operands are likely to be.
 fn likely_mode(operation: Operation, a: Number, b: Number) -> Mode {
     let likely = [a.likely, b.likely];
@@ -153,6 +162,7 @@ fn likely_mode(operation: Operation, a: Number, b: Number) -> Mode {
     }
     let kinds = match operation {
         _ if !likely.contains(&Some(Guess::Flonum)) => return Mode::General,
+        _ if likely.contains(&Some(Guess::Complex)) => return Mode::General,
         _ if a.is_wide || b.is_wide => return Mode::General,
         Operation::Operator(operator) if operator.is_integer_division() => return Mode::General,
         Operation::Operator(_) => [kinds_to_compute_with(a, b), kinds_to_compute_with(b, a)],
@@ -163,6 +173,9 @@ fn likely_mode(operation: Operation, a: Number, b: Number) -> Mode {
 
 /// What `number` may be in arithmetic on flonums with `other`.
 fn kinds_to_compute_with(number: Number, other: Number) -> Kinds {
+    if number.is_fraction {
+        return Kinds::RATIO;
+    }
     // Beside a sure flonum, a number that may well be a fixnum costs little to allow.
     if number.likely == Some(Guess::Flonum) && !other.ty.is_within(Kinds::FLONUM) {
         Kinds::FLONUM

@@ -208,9 +208,9 @@ impl<'a> Inference<'a> {
             if is_join && ty.is_within(Kinds::COMPLEX) && guess() == Some(Guess::Flonum) {
                 wanted.push((arg, Guess::Flonum));
             } else if self.is_runtime_result(arg) && ty.is_within(Kinds::NUMBER) {
-                wanted.extend(
-                    guess().filter(|guess| ty.overlaps(guess.kind())).map(|guess| (arg, guess)),
-                );
+                let is_useful =
+                    |guess: &Guess| *guess != Guess::Complex && ty.overlaps(guess.kind());
+                wanted.extend(guess().filter(is_useful).map(|guess| (arg, guess)));
             }
         }
         let mut guards = Vec::new();
@@ -324,6 +324,9 @@ impl<'a> Inference<'a> {
             self.body.loops.innermost[self.label].is_some() || !self.precedes_loop[self.label];
         let by_company =
             || guesses[atom.as_var()?].filter(|guess| may_be_bold && ty.overlaps(guess.kind()));
-        Guess::from_type(ty).or_else(by_company)
+        match atom.as_var().and_then(|var| guesses[var]) {
+            Some(Guess::Complex) if ty.overlaps(Kinds::COMPLEX) => Some(Guess::Complex),
+            _ => Guess::from_type(ty).or_else(by_company),
+        }
     }
 }

@@ -18,6 +18,7 @@ use analysis::ir::{
     Arithmetic, Behaviour, Code, CodeId, Graph, Label, Liveness, Loops, Primitive, Program, Type,
     Var,
 };
+pub use arithmetic::rounded_fraction;
 pub use bounds::Range;
 pub use guess::Guess;
 use index_vec::IndexVec;
@@ -98,7 +99,7 @@ pub enum Mode {
     General,
     /// On fixnums, giving one. What is not proven of that is guarded.
     Fixnum,
-    /// On flonums. Each operand is guarded to have one of its kinds, and converted if a fixnum.
+    /// On flonums. Each operand is guarded to have one of its kinds, and converted if exact.
     Flonum([analysis::ir::Kinds; 2]),
     /// On unsigned machine words.
     Word(Words),

@@ -99,6 +99,7 @@ impl Inference<'_> {
                 Known { least_length, length: self.symbol(args[0]), ..result }
             }
             (Behaviour::VectorRef | Behaviour::VectorSet, _) => {
+                self.recall_length(args[0]);
                 plan.is_in_range = self.index(args[0], args[1]);
                 result
             }
@@ -140,6 +141,17 @@ impl Inference<'_> {
             Inline::And => result.within(range(0).apply_to_bits(Bitwise::And, range(1))),
             Inline::ShiftRight if range(0).low >= 0 => result.within(Range::new(0, range(0).high)),
             _ => result,
+        }
+    }
+
+    /// Adds what the whole program's flows show of the length of `vector`.
+    fn recall_length(&mut self, vector: Atom) {
+        let lengths = &self.representations.least_lengths;
+        if let Some(&least) = vector.as_var().and_then(|var| lengths.get(&(self.body.id, var))) {
+            self.refine(vector, |known| Known {
+                least_length: known.least_length.max(least),
+                ..known
+            });
         }
     }
 

@@ -1,10 +1,11 @@
 //! The choices of representation that the whole program must agree on: which parameters, results,
 //! fields, captures, globals and vectors hold unboxed flonums, where each field is, which closures
-//! point at code, and which continuations copy the stack.
+//! point at code, and which continuations copy the stack. The same flows bound vectors' lengths.
 
 mod closures;
 mod escapes;
 mod flows;
+mod lengths;
 mod records;
 mod vectors;
 
@@ -13,7 +14,7 @@ use analysis::ir::{
     Op, Program, Type, Var,
 };
 use index_vec::{IndexVec, index_vec};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use schc_abi::layout::{Header, RAW_FIELD_LIMIT};
 
 /// How a value is held.
@@ -77,6 +78,8 @@ pub struct Representations {
     pub is_called_directly: IndexVec<CodeId, bool>,
     pub only_escapes: IndexVec<CodeId, bool>,
     pub unboxed_vectors: FxHashSet<(CodeId, Var)>,
+    /// How many elements a variable has at least, if it is a vector.
+    pub least_lengths: FxHashMap<(CodeId, Var), i64>,
 }
 
 impl Representations {
@@ -121,6 +124,7 @@ impl Representations {
             is_called_directly,
             only_escapes: escapes::only_escapes(program),
             unboxed_vectors: vectors::unboxed(program),
+            least_lengths: lengths::least_lengths(program),
         }
     }
 

@@ -14,6 +14,23 @@ enum Operator {
     Divide,
 }
 
+/// An operand as it acts beside an inexact one, where that takes no work to find.
+enum Plain {
+    Real(f64),
+    Complex(Complex<f64>),
+    Other,
+}
+
+impl Plain {
+    #[inline(always)]
+    fn of(value: Value) -> Plain {
+        match value.as_flonum().or(value.as_fixnum().map(|number| number as f64)) {
+            Some(real) => Plain::Real(real),
+            None => Complex::of(value).map_or(Plain::Other, Plain::Complex),
+        }
+    }
+}
+
 impl Operator {
     #[inline(always)]
     fn apply<T>(self, a: T, b: T) -> T
@@ -31,21 +48,34 @@ impl Operator {
     /// Inlined into each primitive, for the operands that loops are made of.
     #[inline(always)]
     fn on_values(self, a: Value, b: Value) -> Outcome {
-        if let Some(a) = Complex::of(a)
-            && let Some(b) = Complex::of(b)
-        {
-            return Ok(self.apply(a, b).value());
+        // An exact zero may be a divisor, so it goes the long way.
+        if self == Operator::Divide && b == Value::fixnum(0) {
+            return self.on_others(a, b);
         }
-        // A flonum with a fixnum. An exact zero may be a divisor, so it goes the long way.
-        let as_float = |value: Value| value.as_flonum().or(value.as_fixnum().map(|n| n as f64));
-        if (a.as_flonum().is_some() || b.as_flonum().is_some())
-            && b != Value::fixnum(0)
-            && let Some(a) = as_float(a)
-            && let Some(b) = as_float(b)
-        {
-            return Ok(Value::flonum(self.apply(a, b)));
-        }
-        self.on_others(a, b)
+        let has_flonum = a.as_flonum().is_some() || b.as_flonum().is_some();
+        Ok(match (Plain::of(a), Plain::of(b)) {
+            (Plain::Real(a), Plain::Real(b)) if has_flonum => Value::flonum(self.apply(a, b)),
+            (Plain::Complex(a), Plain::Complex(b)) => self.apply(a, b).value(),
+            (Plain::Complex(a), Plain::Real(b)) => self.with_real(a, b).value(),
+            (Plain::Real(a), Plain::Complex(b)) if self.is_commutative() => {
+                self.with_real(b, a).value()
+            }
+            _ => return self.on_others(a, b),
+        })
+    }
+
+    fn is_commutative(self) -> bool {
+        matches!(self, Operator::Add | Operator::Multiply)
+    }
+
+    /// The quick case of [`Operator::on_inexact_complex`].
+    #[inline(always)]
+    fn with_real(self, a: Complex<f64>, b: f64) -> Complex<f64> {
+        let im = match self {
+            Operator::Add | Operator::Subtract => a.im,
+            Operator::Multiply | Operator::Divide => self.apply(a.im, b),
+        };
+        Complex { re: self.apply(a.re, b), im }
     }
 
     /// Out of line, so that the cases above save no registers.

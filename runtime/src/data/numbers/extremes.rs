@@ -15,7 +15,10 @@ const GUARD_BITS: usize = 128;
 impl Rational {
     #[inline]
     pub fn is_extreme(self) -> bool {
-        self.exponent().unsigned_abs() > ORDINARY_EXPONENT && !self.to_f64().is_normal()
+        let is_small = self.numerator.small().is_some() && self.denominator.small().is_some();
+        !is_small
+            && self.exponent().unsigned_abs() > ORDINARY_EXPONENT
+            && !self.to_f64().is_normal()
     }
 }
 

@@ -17,6 +17,7 @@ struct Table {
 static TABLE: Local<Table> =
     Local::new(Table { indices: FxHashMap::with_hasher(FxBuildHasher), added: Vec::new() });
 
+#[inline(always)]
 pub fn name(index: u32) -> &'static str {
     let added = || TABLE.with(|table| table.added[index as usize - tables::symbol_names().len()]);
     tables::symbol_name(index).unwrap_or_else(added)

@@ -1,10 +1,30 @@
 //! Between strings, which hold scalar values, and UTF-8. A malformed sequence reads as U+FFFD.
 
+use schc_abi::layout::Header;
+
 use super::sequence;
 use crate::base::local::Local;
 use crate::values::Value;
 
+/// Below this length, a plain loop is done before a vectorised one has started.
+const SHORT: usize = 16;
+
+#[inline(always)]
 pub fn decode(bytes: &[u8]) -> Value {
+    if bytes.len() >= SHORT || !bytes.iter().all(u8::is_ascii) {
+        return decode_any(bytes);
+    }
+    let (string, body) = Value::unfilled::<char>(Header::String, bytes.len());
+    for (index, &byte) in bytes.iter().enumerate() {
+        // SAFETY: the body is fresh and has room for a character for each byte. The write is
+        // volatile so that the loop stays plain.
+        unsafe { body.add(index).write_volatile(byte.into()) };
+    }
+    string
+}
+
+#[inline(never)]
+fn decode_any(bytes: &[u8]) -> Value {
     if bytes.is_ascii() {
         sequence::collect(bytes.iter().map(|&byte| char::from(byte)))
     } else {
@@ -36,7 +56,6 @@ pub fn push(out: &mut Vec<u8>, character: char) {
 
 #[inline(always)]
 pub fn encode(out: &mut Vec<u8>, characters: &[char]) {
-    const SHORT: usize = 16;
     if characters.len() < SHORT {
         characters.iter().for_each(|&character| push(out, character));
     } else {

@@ -54,7 +54,8 @@ struct Heap {
     nursery_size: usize,
     largest_nursery: usize,
     old: Region,
-    /// The space that the last major collection emptied, while those come often.
+    /// Pages for the next major collection to fill: all that the last one emptied, while those
+    /// come often, and otherwise those that the old space had no use for.
     spare: Region,
     /// The end of the objects in the old space.
     top: usize,
@@ -282,6 +283,14 @@ impl Heap {
         self.overflow_top - bytes
     }
 
+    /// Spares the next minor collection the newest object, which holds no young value. The write
+    /// barrier sees any that it gets later.
+    fn pass_over(&mut self, newest: Value) {
+        if newest.address() as usize == self.scanned && self.overflow.is_empty() {
+            self.scanned = self.top;
+        }
+    }
+
     fn collect_young(&mut self, record: *mut Record) {
         let mut copier = Copier::<false>::new(self.window, WINDOW, self.top);
         stack::visit_recent_roots(record, |slot| copier.update(slot));
@@ -316,8 +325,10 @@ impl Heap {
         let at_most = wanted + self.overflow_bytes();
         let mut space = std::mem::replace(&mut self.spare, Region::EMPTY);
         if space.size() < at_most + WORD {
-            drop(space);
+            let mut pages = std::mem::replace(&mut space, Region::EMPTY);
+            pages.truncate(self.major_cost);
             space = self.reserve(self.next_threshold(at_most).max(at_most));
+            space.take_pages(space.start, pages);
         }
         let (image, image_words) = (tables::image_start(), tables::summary().image_words as usize);
         let mut copier = Copier::<true>::new(image, image_words * WORD, space.start);
@@ -342,7 +353,8 @@ impl Heap {
         } else {
             self.old.truncate(self.threshold);
             emptied.truncate(used);
-            self.old.take_pages(self.top, emptied);
+            self.spare = self.old.take_pages(self.top, emptied);
+            self.spare.truncate(live);
         }
     }
 }
@@ -373,5 +385,8 @@ fn filled(kind: Header, length: Value, word: u64) -> Outcome {
     let (vector, body) = Value::unfilled::<u64>(kind, count);
     // SAFETY: the body is fresh and has room for `count` words.
     (0..count).for_each(|index| unsafe { body.add(index).write(word) });
+    if count >= LARGE_OBJECT / WORD && !is_young(Value(word)) {
+        HEAP.with(|heap| heap.pass_over(vector));
+    }
     Ok(vector)
 }
