@@ -212,7 +212,8 @@ fn a_lookup_keeps_its_context_when_its_helper_is_restrained(folder: &Folder) {
              (define list0 '()) {units}"
         ),
     );
-    let report = folder.json("analyze p.scm --tune effort-least=0,effort-factor=1");
+    let report =
+        folder.json("analyze p.scm --tune effort-least=0,effort-factor=1,effort-per-step=20");
     assert!(
         items(&report["degraded"]).iter().any(|it| it["name"] == "assq"),
         "{}",

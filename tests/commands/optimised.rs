@@ -20,6 +20,7 @@ pub fn trials() -> Vec<Trial> {
         masked_products_make_no_bignums,
         exact_seeds_and_roots_box_no_flonums,
         a_tested_number_does_not_mislead_the_guesses,
+        sums_over_a_vector_of_exact_zeros_are_unboxed,
         vectors_of_constant_lengths_need_no_checks,
         a_guard_does_not_copy_the_stack,
         a_table_calls_its_comparator_directly,
@@ -184,6 +185,17 @@ fn a_tested_number_does_not_mislead_the_guesses(folder: &Folder) {
     assert_allocation_is_constant(folder, source);
 }
 
+fn sums_over_a_vector_of_exact_zeros_are_unboxed(folder: &Folder) {
+    let source = "
+        (define row (make-vector 100 0))
+        (do ((i 0 (+ i 1))) ((= i 100)) (vector-set! row i (* i 0.5)))
+        (define (norm)
+          (do ((i 0 (+ i 1)) (sum 0 (+ sum (square (vector-ref row i))))) ((= i 100) sum)))
+        (do ((n (read) (- n 1)) (count 0 (if (< (norm) 0) count (+ count 1))))
+            ((= n 0) (print count)))";
+    assert_allocation_is_constant(folder, source);
+}
+
 fn vectors_of_constant_lengths_need_no_checks(folder: &Folder) {
     let checks_with_length = |length: u32| {
         let source = format!(
@@ -194,7 +206,7 @@ fn vectors_of_constant_lengths_need_no_checks(folder: &Folder) {
                (set! board (make-vector {length} 1)))"
         );
         folder.write("p.scm", &source);
-        folder.succeeds("build p.scm -O --emit clif").matches("icmp uge").count()
+        folder.succeeds("build p.scm -O --emit clif").matches("icmp").count()
     };
     assert_eq!(checks_with_length(10) + 1, checks_with_length(8));
 }

@@ -24,7 +24,7 @@ const STEPS_PER_EVENT: usize = 20_000;
 ///     _ => ControlFlow::Continue(()),
 /// });
 /// assert_eq!(outcome.unwrap_err(), Stopped::Cancelled);
-/// assert_eq!(passes, [Pass::Tidy, Pass::Simplify]);
+/// assert_eq!(passes, [Pass::Tidy, Pass::Simplify, Pass::Uncurry]);
 /// # Ok::<(), analysis::Malformed>(())
 /// ```
 #[derive(Clone, Copy, Debug)]

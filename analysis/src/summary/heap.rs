@@ -99,12 +99,14 @@ impl Engine<'_, '_> {
     }
 
     pub(super) fn write(&mut self, cell: Cell, value: Value) {
-        let mut pending: SmallVec<[Cell; 8]> = smallvec::smallvec![cell];
-        while let Some(cell) = pending.pop() {
+        let mut pending: SmallVec<[(Cell, Value); 8]> = smallvec::smallvec![(cell, value)];
+        while let Some((cell, value)) = pending.pop() {
             let contents = &mut self.heap.cells[cell];
             let joined = self.values.join(contents.value, value);
             if std::mem::replace(&mut contents.value, joined) != joined {
-                pending.extend_from_slice(&contents.supersets);
+                // All of it goes on, since a summary that the join made also stands for objects
+                // that will come later, and that will then change nothing here.
+                pending.extend(contents.supersets.iter().map(|&superset| (superset, joined)));
                 self.wake_readers(cell);
             }
         }
@@ -267,5 +269,49 @@ impl Engine<'_, '_> {
         if has_outside {
             self.write(self.outside.escaped, stored);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::contexts::Policy;
+    use super::super::evaluate::Outline;
+    use super::super::guide::Guide;
+    use super::super::{Precision, Restraints, Subject};
+    use super::*;
+    use crate::Tuning;
+    use crate::api::Monitor;
+
+    /// The second pair makes a summary in the inner cell, so the third changes nothing there.
+    #[test]
+    fn a_write_through_a_superset_reaches_an_object_that_a_summary_hid() {
+        let parsed = crate::Program::parse("(define (id x) x) (id 1) (id 2) (id 3)").unwrap();
+        let (program, tuning) =
+            (parsed.view(), &Tuning { set_class_objects: 1, ..Tuning::default() });
+        let outlines = &program.codes.iter().map(Outline::of).collect();
+        let policy = Policy::new(program, Precision::CallSite, &Restraints::new(), tuning);
+        let guide = Guide::default();
+        let mut monitor = Monitor::new(|_| std::ops::ControlFlow::Continue(()));
+        let subject = Subject { program, tuning, outlines };
+        let mut engine = Engine::new(subject, &guide, policy, &mut monitor);
+        assert_eq!(engine.run(usize::MAX), Ok(true));
+
+        let pair = Class::Data(Layout::Pair);
+        let (inner, outer) = (engine.new_cells(1), engine.new_cells(1));
+        engine.link(inner, outer);
+        let all_pairs = engine.summary(pair);
+        let all_pairs = engine.values.of_object(all_pairs);
+        engine.write(outer, all_pairs);
+        let mut objects = Vec::new();
+        for context in engine.contexts.indices().skip(1) {
+            let (object, value, _) = engine.object(pair, Origin::Step(context, Var::new(0)));
+            engine.write(inner, value);
+            objects.push(object);
+        }
+        engine.settle();
+        let null = engine.values.of_kinds(Kinds::NULL);
+        engine.set(engine.heap.value(outer), pair, 0, null);
+        let firsts: Vec<Value> = objects.iter().map(|it| engine.heap.value(it.read)).collect();
+        assert_eq!(firsts, [null; 3]);
     }
 }

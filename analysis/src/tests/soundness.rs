@@ -11,7 +11,7 @@ use crate::ir::Position;
 use crate::pushdown::{self, Graph, StackAutomaton, System};
 use crate::tests::generate::for_programs;
 use crate::tests::{SENSITIVITIES, all_reports, machines, options, parse};
-use crate::{Program, Report, Sensitivity};
+use crate::{Options, Program, Report, Sensitivity, Tuning};
 
 const STEPS: usize = 20_000;
 const STATES: usize = 400;
@@ -48,6 +48,26 @@ fn every_analysis_predicts_every_call_and_binding() {
     });
     println!("{} analyses checked; {} programs returned", checked.get(), returned.get());
     assert!(checked.get() > 3_000 && returned.get() > 200);
+}
+
+/// Sets collapse at once, so summaries stand for most objects and for one another.
+#[test]
+fn summaries_cover_the_objects_that_they_stand_for() {
+    let checked = Cell::new(0);
+    for_programs(300, |generated| {
+        let program = parse(&generated.closed());
+        let trace = run(&program)?;
+        for (set_class_objects, set_objects) in [(1, 2), (1, 96), (2, 4), (2, 96)] {
+            let tuning = Tuning { set_class_objects, set_objects, ..Tuning::default() };
+            let report = program.analyse(&Options::default().with_tuning(tuning)).unwrap();
+            count(&checked);
+            trace
+                .check(&report)
+                .map_err(|miss| format!("{set_class_objects}, {set_objects}: {miss}"))?;
+        }
+        Ok(())
+    });
+    assert!(checked.get() > 1_000);
 }
 
 #[test]

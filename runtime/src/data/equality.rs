@@ -128,11 +128,33 @@ fn are_equal(mut a: Value, mut b: Value, tasks: &mut Vec<Task>) -> bool {
     }
 }
 
+/// The answer for lists that soon end or differ, and whose elements need no look inside.
+#[inline(always)]
+fn settle_quickly(mut a: Value, mut b: Value) -> Option<bool> {
+    const LONGEST: usize = 8;
+    for _ in 0..LONGEST {
+        let (Some((car_a, cdr_a)), Some((car_b, cdr_b))) = (a.as_pair(), b.as_pair()) else {
+            return (a == b || !a.is_object()).then_some(a == b);
+        };
+        if car_a != car_b {
+            return (!car_a.is_object()).then_some(false);
+        }
+        (a, b) = (cdr_a, cdr_b);
+    }
+    None
+}
+
+/// Out of line and in the C convention, so that the primitive jumps here and needs no frame.
+#[inline(never)]
+extern "C" fn compare(a: Value, b: Value) -> Value {
+    Value::boolean(TASKS.with(|tasks| {
+        tasks.clear();
+        are_equal(a, b, tasks)
+    }))
+}
+
 primitive! {
     fn schc_equal(a, b) {
-        Ok(Value::boolean(TASKS.with(|tasks| {
-            tasks.clear();
-            are_equal(a, b, tasks)
-        })))
+        Ok(settle_quickly(a, b).map_or_else(|| compare(a, b), Value::boolean))
     }
 }

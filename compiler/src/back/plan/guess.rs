@@ -45,6 +45,8 @@ enum Evidence {
     ScaledToFlonum,
     /// Weaker than the next, since people write `(< x 0)` and start a sum of flonums at 0.
     MeetsFixnum,
+    /// It may be a flonum, although it cannot be just any number.
+    HasBeenFlonum,
     MeetsFlonum,
     MeetsComplex,
     MustBeInteger,
@@ -61,7 +63,11 @@ struct Product {
 }
 
 /// The guess for each variable. Numbers that are added, compared or merged share one.
-pub fn guesses(program: &Program, code: &Code) -> IndexVec<Var, Option<Guess>> {
+pub fn guesses(
+    program: &Program,
+    code: &Code,
+    has_unknown_integers: bool,
+) -> IndexVec<Var, Option<Guess>> {
     let tests_kind = |primitive: &Primitive| {
         [Kinds::FIXNUM, Kinds::FLONUM]
             .map(|it| Behaviour::Is(it.into()))
@@ -77,6 +83,15 @@ pub fn guesses(program: &Program, code: &Code) -> IndexVec<Var, Option<Guess>> {
         products: Vec::new(),
         evidence: index_vec![Evidence::None; code.vars.len()],
     };
+    // A number that is read may be a ratio. If this one may not, some step did make a flonum, unless
+    // it only passed for an integer. A vector that starts full of exact zeros is like this.
+    for (var, info) in code.vars.iter_enumerated() {
+        let may_be = |kinds| info.ty.overlaps(kinds);
+        let is_not_just_integral = may_be(Kinds::COMPLEX) || !has_unknown_integers;
+        if may_be(Kinds::FLONUM) && !may_be(Kinds::RATIO) && is_not_just_integral {
+            company.notes.push((var.into(), Evidence::HasBeenFlonum));
+        }
+    }
     for block in &code.blocks {
         for step in &block.steps {
             if let Op::Primitive(id, args) = &step.op {
@@ -242,7 +257,9 @@ impl Company<'_> {
         let by_evidence = match class.map_or(Evidence::None, |class| self.evidence[class]) {
             Evidence::MeetsComplex if self.may_be_complex(atom) => return Some(Guess::Complex),
             Evidence::None | Evidence::MeetsComplex => None,
-            Evidence::ScaledToFlonum | Evidence::MeetsFlonum => Some(Guess::Flonum),
+            Evidence::ScaledToFlonum | Evidence::HasBeenFlonum | Evidence::MeetsFlonum => {
+                Some(Guess::Flonum)
+            }
             _ => Some(Guess::Fixnum),
         };
         self.certain(atom).or(by_evidence)

@@ -162,7 +162,7 @@ pub fn plan(
     if usage != unknown {
         general = infer(&usage, None).finish();
     }
-    let guesses = guess::guesses(program, body.code);
+    let guesses = guess::guesses(program, body.code, representations.has_unknown_integers);
     let mut fast = infer(&usage, Some(&guesses));
     fast.converge();
     let is_in_loop = |&(label, _): &(Label, _)| body.loops.innermost[label].is_some();

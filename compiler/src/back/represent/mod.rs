@@ -5,6 +5,7 @@
 mod closures;
 mod escapes;
 mod flows;
+mod integers;
 mod lengths;
 mod records;
 mod vectors;
@@ -80,6 +81,8 @@ pub struct Representations {
     pub unboxed_vectors: FxHashSet<(CodeId, Var)>,
     /// How many elements a variable has at least, if it is a vector.
     pub least_lengths: FxHashMap<(CodeId, Var), i64>,
+    /// See [`integers::has_unknown_integers`].
+    pub has_unknown_integers: bool,
 }
 
 impl Representations {
@@ -125,6 +128,7 @@ impl Representations {
             only_escapes: escapes::only_escapes(program),
             unboxed_vectors: vectors::unboxed(program),
             least_lengths: lengths::least_lengths(program),
+            has_unknown_integers: integers::has_unknown_integers(program),
         }
     }
 

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use dashu_int::UBig;
-use dashu_int::ops::{BitTest, DivRem};
+use dashu_int::ops::{BitTest, DivRem, Gcd};
 
 use super::Integer;
 use crate::values::{Value, View};
@@ -87,6 +87,23 @@ impl Rational {
         self.as_integer().map_or_else(|| self.fraction_to_f64(), Integer::to_f64)
     }
 
+    /// The numerator and the denominator, if sums of products of such parts fit in a word.
+    #[inline(always)]
+    fn short_parts(self) -> Option<[i64; 2]> {
+        let short = |part: Integer| part.small().filter(|it| it.unsigned_abs() < 1 << 31);
+        Some([short(self.numerator)?, short(self.denominator)?])
+    }
+
+    /// `denominator` is positive.
+    #[inline]
+    fn reduced(numerator: i64, denominator: i64) -> Rational {
+        let common = numerator.unsigned_abs().gcd(denominator.unsigned_abs()) as i64;
+        Rational {
+            numerator: (numerator / common).into(),
+            denominator: (denominator / common).into(),
+        }
+    }
+
     fn fraction_to_f64(self) -> f64 {
         let Rational { numerator, denominator } = self;
         let is_exact = |part: Integer| part.small().is_some_and(|it| it.abs() < 1 << PRECISION);
@@ -156,6 +173,9 @@ impl Add for Rational {
     type Output = Rational;
 
     fn add(self, other: Rational) -> Rational {
+        if let Some(([a, b], [c, d])) = self.short_parts().zip(other.short_parts()) {
+            return Rational::reduced(a * d + c * b, b * d);
+        }
         let common = self.denominator.gcd(other.denominator);
         let (ours, theirs) = (self.denominator / common, other.denominator / common);
         let sum = self.numerator * theirs + other.numerator * ours;
@@ -184,6 +204,9 @@ impl Mul for Rational {
     type Output = Rational;
 
     fn mul(self, other: Rational) -> Rational {
+        if let Some(([a, b], [c, d])) = self.short_parts().zip(other.short_parts()) {
+            return Rational::reduced(a * c, b * d);
+        }
         let first = self.numerator.gcd(other.denominator);
         let second = other.numerator.gcd(self.denominator);
         Rational {

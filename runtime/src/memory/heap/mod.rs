@@ -232,6 +232,11 @@ impl Heap {
         LEAST_NURSERY.min(self.largest_nursery)
     }
 
+    /// Under a tight limit on memory, this is nothing.
+    fn most_spare(&self) -> usize {
+        if self.largest_nursery == LARGEST_NURSERY { self.limit / 16 } else { 0 }
+    }
+
     fn nursery_used(&self) -> usize {
         (state().allocation as usize).saturating_sub(self.nursery_start())
     }
@@ -326,7 +331,7 @@ impl Heap {
         let mut space = std::mem::replace(&mut self.spare, Region::EMPTY);
         if space.size() < at_most + WORD {
             let mut pages = std::mem::replace(&mut space, Region::EMPTY);
-            pages.truncate(self.major_cost);
+            pages.truncate(self.major_cost.min(self.most_spare()));
             space = self.reserve(self.next_threshold(at_most).max(at_most));
             space.take_pages(space.start, pages);
         }
@@ -354,7 +359,7 @@ impl Heap {
             self.old.truncate(self.threshold);
             emptied.truncate(used);
             self.spare = self.old.take_pages(self.top, emptied);
-            self.spare.truncate(live);
+            self.spare.truncate(live.min(self.most_spare()));
         }
     }
 }
