@@ -70,7 +70,7 @@ impl Program {
         observer: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Report, Stopped> {
         let (facts, graph) =
-            find_facts(&self.0, options, &mut Restraints::new(), &mut Monitor::new(observer))?;
+            find_facts(&self.0, options, &mut Restraints::default(), &mut Monitor::new(observer))?;
         Ok(Report::new(self.clone(), facts, graph))
     }
 

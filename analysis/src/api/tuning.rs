@@ -55,9 +55,9 @@ tuning! {
     effort_factor = 3, 0..=10_000;
     /// The effort that such a run may take besides, for each step of the program.
     effort_per_step = 35, 0..=LARGE;
-    /// The effort, in about steps, that the first two such runs may take besides.
-    effort_least = 200_000, 0..=1000 * LARGE;
-    /// The percentage of all that which a later round gets, for one run, if a run was thrown away.
+    /// The effort, in about steps, that the first two such runs may take in any case.
+    effort_least = 500_000, 0..=1000 * LARGE;
+    /// The percentage of their effort that a later round gets, for one run, if a run was thrown away.
     effort_later_percent = 30, 0..=100;
     /// How many such runs are tried before the facts of 0CFA are used.
     effort_attempts = 4, 0..=16;

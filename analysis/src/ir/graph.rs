@@ -41,10 +41,11 @@ impl Graph {
     pub fn of(code: &Code) -> Graph {
         let count = code.blocks.len();
         let order = reverse_postorder(code);
+        let no_labels = || (0..count).map(|_| SmallVec::new()).collect();
         let mut graph = Graph {
-            predecessors: index_vec![SmallVec::new(); count],
+            predecessors: no_labels(),
             dominator: index_vec![Code::START; count],
-            children: index_vec![SmallVec::new(); count],
+            children: no_labels(),
             rank: index_vec![UNREACHED; count],
             subtree: index_vec![(0, 1); count],
             order,
@@ -65,8 +66,12 @@ impl Graph {
         while std::mem::take(&mut changed) {
             for index in 1..self.order.len() {
                 let label = self.order[index];
+                if let [sole] = self.predecessors[label][..] {
+                    self.dominator[label] = sole;
+                    continue;
+                }
                 // Deepest first: along a long chain of tests, each step up is then short.
-                let mut predecessors = self.predecessors[label].clone();
+                let mut predecessors: SmallVec<[Label; 8]> = self.predecessors[label][..].into();
                 predecessors.sort_by_key(|&from| self.rank[self.dominator[from]]);
                 let dominator = (predecessors.into_iter().rev())
                     .filter(|&from| !is_first_sweep || !self.is_back_edge(from, label))

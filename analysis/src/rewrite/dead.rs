@@ -2,14 +2,18 @@
 //! renumbers what is left.
 
 use index_vec::{IndexVec, index_vec};
+use smallvec::SmallVec;
 
 use crate::ir::*;
+
+/// The blocks that jump to each.
+type Jumps = IndexVec<Label, SmallVec<[Label; 4]>>;
 
 /// `is_removable` says which steps have no effect and cannot fail.
 pub(super) fn sweep(code: &mut Code, is_removable: &IndexVec<Var, bool>) {
     skip_trivial_blocks(code);
     let order = reverse_postorder(code);
-    let mut jumps: IndexVec<Label, Vec<Label>> = index_vec![Vec::new(); code.blocks.len()];
+    let mut jumps: Jumps = code.blocks.iter().map(|_| SmallVec::new()).collect();
     for &label in &order {
         if let Exit::Jump(target, _) = code.blocks[label].exit {
             jumps[target].push(label);
@@ -27,12 +31,8 @@ pub(super) fn sweep(code: &mut Code, is_removable: &IndexVec<Var, bool>) {
         let params = std::mem::take(&mut code.blocks[label].params);
         for &from in &jumps[label] {
             if let Exit::Jump(_, args) = &mut code.blocks[from].exit {
-                *args = args
-                    .iter()
-                    .zip(&params)
-                    .filter(|(_, param)| is_live[**param])
-                    .map(|(arg, _)| *arg)
-                    .collect();
+                let mut params = params.iter();
+                args.retain(|_| params.next().is_some_and(|&param| is_live[param]));
             }
         }
         let block = &mut code.blocks[label];
@@ -71,7 +71,7 @@ fn skip_trivial_blocks(code: &mut Code) {
 fn live_vars(
     code: &Code,
     order: &[Label],
-    jumps: &IndexVec<Label, Vec<Label>>,
+    jumps: &Jumps,
     must_stay: impl Fn(Var) -> bool,
 ) -> IndexVec<Var, bool> {
     #[derive(Clone, Copy)]
@@ -117,10 +117,12 @@ fn live_vars(
     is_live
 }
 
-fn renumber(code: &mut Code, order: &[Label], jumps: &IndexVec<Label, Vec<Label>>) {
+fn renumber(code: &mut Code, order: &[Label], jumps: &Jumps) {
     let mut old: IndexVec<Label, Option<Block>> =
         std::mem::take(&mut code.blocks).into_iter().map(Some).collect();
     let old_vars = std::mem::take(&mut code.vars);
+    code.blocks.reserve(order.len());
+    code.vars.reserve(old_vars.len());
     let mut labels = index_vec![Code::START; old.len()];
     let mut atoms: IndexVec<Var, Option<Atom>> = index_vec![None; old_vars.len()];
     let rename = |atoms: &IndexVec<Var, Option<Atom>>, atom: Atom| {

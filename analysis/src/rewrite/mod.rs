@@ -60,8 +60,13 @@ pub(crate) fn optimise<'a>(
         program.phase = Phase::Flat;
     }
     let account = Account::of(program, options, monitor);
-    let mut session =
-        Session { options, account, facts: None, restraints: Restraints::new(), clone_budget: 0 };
+    let mut session = Session {
+        options,
+        account,
+        facts: None,
+        restraints: Restraints::default(),
+        clone_budget: 0,
+    };
     session.run(Pass::Tidy, program)?;
     // Syntax goes first: it is cheap, and leaves the analysis less to do.
     session.run(Pass::Simplify, program)?;

@@ -7,7 +7,7 @@ use super::contexts::Visit;
 use super::heap::{Origin, Reader};
 use super::hubs::HubId;
 use super::store::StoreId;
-use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, ObjectId, Value};
+use super::values::{Class, EVERYTHING, Members, NOTHING, OUTSIDE, ObjectId, Value};
 use crate::facts::{ContextId, Target};
 use crate::ir::*;
 
@@ -34,13 +34,15 @@ impl Arguments {
 /// How many arguments are fixed, and whether more may follow.
 pub(super) type Shape = (usize, bool);
 
+pub(super) type Targets = SmallVec<[Target; 1]>;
+
 /// A call as it was last evaluated.
 pub(super) struct Made {
     pub place: Place,
     /// The store before it.
     pub store: StoreId,
     pub operator: Value,
-    pub targets: Vec<Target>,
+    pub targets: Targets,
     /// The hubs that it went through.
     pub hubs: Vec<HubId>,
 }
@@ -71,7 +73,7 @@ impl Engine<'_, '_> {
                 made.hubs.push(hub);
                 result
             } else {
-                for object in objects.clone() {
+                for object in Members::from_slice(objects) {
                     self.enter_closure(
                         object,
                         arguments,
@@ -107,7 +109,7 @@ impl Engine<'_, '_> {
         arguments: &Arguments,
         caller: Caller,
         store: StoreId,
-        targets: &mut Vec<Target>,
+        targets: &mut Targets,
     ) {
         let object = self.values.objects[id];
         let Class::Closure(lambda, entry) = object.class else { return };

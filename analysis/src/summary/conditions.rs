@@ -7,7 +7,7 @@
 use super::Engine;
 use super::evaluate::Frame;
 use super::fields::Field;
-use super::values::{Class, NOTHING, OBJECT_KINDS, Object, SCALAR_KINDS, Set, Value};
+use super::values::{Class, Members, NOTHING, OBJECT_KINDS, Object, SCALAR_KINDS, Set, Value};
 use crate::ir::*;
 
 /// How many fields deep a test narrows.
@@ -68,10 +68,10 @@ impl<'a> Engine<'a, '_> {
         for _ in 0..HOLDERS {
             let Some((holder, field)) = self.source_of(frame, atom) else { break };
             let whole = self.atom(frame, holder);
-            let mut objects = self.values.sets[whole].objects.clone();
-            if objects.len() < 2 {
+            if self.values.sets[whole].objects.len() < 2 {
                 break;
             }
+            let mut objects = Members::from_slice(&self.values.sets[whole].objects);
             objects.retain(|id| {
                 let object = self.values.objects[*id];
                 object.class != Class::Data(field.layout) || {
@@ -79,9 +79,12 @@ impl<'a> Engine<'a, '_> {
                     self.part_that_meets(held, condition) != NOTHING
                 }
             });
+            if objects.len() == self.values.sets[whole].objects.len() {
+                break;
+            }
             let part = self.values.retain(whole, |id| objects.contains(&id));
-            if part == whole || !self.narrow(frame, holder, part) {
-                return part != NOTHING;
+            if !self.narrow(frame, holder, part) {
+                return false;
             }
             (atom, condition) = (holder, Condition::IsSameAs(part));
         }

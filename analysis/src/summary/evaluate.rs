@@ -11,7 +11,7 @@ use super::Engine;
 use super::calls::{Arguments, Caller, Made};
 use super::heap::{Origin, Reader};
 use super::store::{StoreId, THROWN, THROWN_BLINDLY, UNKNOWN};
-use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, Value};
+use super::values::{Class, EVERYTHING, Members, NOTHING, OUTSIDE, Value};
 use crate::facts::{ContextId, Target};
 use crate::ir::*;
 
@@ -77,7 +77,7 @@ impl<'a> Engine<'a, '_> {
             code,
             outline,
             current,
-            calls: Vec::new(),
+            calls: Vec::with_capacity(self.contexts[context].calls.len()),
             is_stable: false,
         };
         self.contexts[context].reached[Code::START] = true;
@@ -188,6 +188,7 @@ impl<'a> Engine<'a, '_> {
         (joined, std::mem::replace(bound, joined) != joined)
     }
 
+    #[inline]
     pub(super) fn atom(&mut self, frame: &Frame, atom: Atom) -> Value {
         match atom {
             Atom::Var(var) => frame.current[var],
@@ -224,7 +225,7 @@ impl<'a> Engine<'a, '_> {
             }
             Op::Captured { closure, lambda, index } => {
                 let (closure, mut captured) = (self.atom(frame, *closure), NOTHING);
-                let mut objects = self.values.sets[closure].objects.clone();
+                let mut objects = Members::from_slice(&self.values.sets[closure].objects);
                 if objects.first() == Some(&EVERYTHING) {
                     objects.extend(self.closures_in_everything(*lambda, frame.reader()));
                 }
@@ -283,7 +284,7 @@ impl<'a> Engine<'a, '_> {
             place,
             store: frame.store,
             operator: NOTHING,
-            targets: Vec::new(),
+            targets: SmallVec::new(),
             hubs: Vec::new(),
         };
         let result = match call.callee {

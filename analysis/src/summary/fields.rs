@@ -97,7 +97,8 @@ impl Engine<'_, '_> {
     pub(super) fn get_field(&mut self, frame: &Frame, holder: Value, field: Field) -> Value {
         let (members, has_outside) = self.members(holder, Class::Data(field.layout));
         let mut all = if has_outside { self.outside.value } else { NOTHING };
-        for object in members {
+        for &id in &members {
+            let object = self.values.objects[id];
             let known =
                 field.cell.and_then(|cell| self.stores.get(frame.store, object.read + cell));
             let value = match known {
@@ -123,7 +124,9 @@ impl Engine<'_, '_> {
         if !self.guide.effects(frame.code_id).writes_any() {
             return;
         }
-        let (members, has_outside) = self.members(holder, class);
+        let (ids, has_outside) = self.members(holder, class);
+        let members: SmallVec<[Object; 2]> =
+            ids.iter().map(|&id| self.values.objects[id]).collect();
         if has_outside || members.iter().any(Object::is_summary) {
             let guide = self.guide;
             frame.store = self.keep(frame.store, |location| !guide.is_in(location, field.layout));

@@ -1,12 +1,15 @@
 //! Cells that only grow, and the objects that are made of them.
 
 use index_vec::IndexVec;
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Engine;
 use super::hubs::HubId;
-use super::values::{Allocation, Class, EVERYTHING, NOTHING, OUTSIDE, Object, ObjectId, Value};
+use super::values::{
+    Allocation, Class, EVERYTHING, Members, NOTHING, OUTSIDE, Object, ObjectId, Value,
+};
 use crate::facts::ContextId;
 use crate::ir::*;
 
@@ -25,9 +28,9 @@ pub(super) enum Reader {
 struct Contents {
     value: Value,
     /// Emptied when the value grows; a reader that runs again signs up again.
-    readers: Vec<Reader>,
+    readers: SmallVec<[Reader; 2]>,
     /// Cells that hold at least what this one does.
-    supersets: Vec<Cell>,
+    supersets: SmallVec<[Cell; 4]>,
 }
 
 /// What tells the objects of one class apart.
@@ -47,7 +50,7 @@ pub(super) enum Origin {
 #[derive(Default)]
 pub(super) struct Heap {
     cells: IndexVec<Cell, Contents>,
-    made: FxHashMap<(Class, Origin), (ObjectId, Value)>,
+    made: IndexMap<(Class, Origin), (ObjectId, Value), FxBuildHasher>,
     /// The steps that have made an object.
     used_steps: FxHashSet<Allocation>,
     /// Each object with a summary that it is linked to, or with [`EVERYTHING`].
@@ -79,8 +82,8 @@ impl Engine<'_, '_> {
         let first = self.heap.cells.next_idx();
         self.heap.cells.extend((0..count).map(|_| Contents {
             value: NOTHING,
-            readers: Vec::new(),
-            supersets: Vec::new(),
+            readers: SmallVec::new(),
+            supersets: SmallVec::new(),
         }));
         first
     }
@@ -98,7 +101,15 @@ impl Engine<'_, '_> {
         *value
     }
 
+    #[inline]
     pub(super) fn write(&mut self, cell: Cell, value: Value) {
+        let old = self.heap.cells[cell].value;
+        if self.values.join(old, value) != old {
+            self.grow(cell, value);
+        }
+    }
+
+    fn grow(&mut self, cell: Cell, value: Value) {
         let mut pending: SmallVec<[(Cell, Value); 8]> = smallvec::smallvec![(cell, value)];
         while let Some((cell, value)) = pending.pop() {
             let contents = &mut self.heap.cells[cell];
@@ -228,22 +239,21 @@ impl Engine<'_, '_> {
 
     /// The objects in `value` that are of `class`, with the summary in place of [`EVERYTHING`], and
     /// whether the value may also be from outside.
-    pub(super) fn members(&mut self, value: Value, class: Class) -> (SmallVec<[Object; 8]>, bool) {
+    pub(super) fn members(&mut self, value: Value, class: Class) -> (Members, bool) {
         let set = &self.values.sets[value];
         if !set.kinds.intersects(class.ty().kinds()) {
             return (SmallVec::new(), false);
         }
-        let mut members: SmallVec<[Object; 8]> = set
-            .objects
-            .iter()
-            .map(|&id| self.values.objects[id])
-            .filter(|object| object.class == class)
-            .collect();
+        let mut members = Members::new();
+        for &id in &set.objects {
+            if self.values.objects[id].class == class {
+                members.push(id);
+            }
+        }
         let has = |id| set.objects.iter().take(2).any(|&own| own == id);
         let has_outside = has(OUTSIDE);
         if has(EVERYTHING) {
-            let summary = self.summary(class);
-            members.push(self.values.objects[summary]);
+            members.push(self.summary(class));
         }
         (members, has_outside)
     }
@@ -257,15 +267,17 @@ impl Engine<'_, '_> {
     ) -> Value {
         let (members, has_outside) = self.members(value, class);
         let start = if has_outside { self.outside.value } else { NOTHING };
-        members.into_iter().fold(start, |all, object| {
-            let one = self.read(object.read + field, reader);
+        members.iter().fold(start, |all, &id| {
+            let one = self.read(self.values.objects[id].read + field, reader);
             self.values.join(all, one)
         })
     }
 
     pub(super) fn set(&mut self, value: Value, class: Class, field: usize, stored: Value) {
         let (members, has_outside) = self.members(value, class);
-        members.into_iter().for_each(|object| self.write(object.written + field, stored));
+        for &id in &members {
+            self.write(self.values.objects[id].written + field, stored);
+        }
         if has_outside {
             self.write(self.outside.escaped, stored);
         }
@@ -289,7 +301,7 @@ mod tests {
         let (program, tuning) =
             (parsed.view(), &Tuning { set_class_objects: 1, ..Tuning::default() });
         let outlines = &program.codes.iter().map(Outline::of).collect();
-        let policy = Policy::new(program, Precision::CallSite, &Restraints::new(), tuning);
+        let policy = Policy::new(program, Precision::CallSite, &Restraints::default(), tuning);
         let guide = Guide::default();
         let mut monitor = Monitor::new(|_| std::ops::ControlFlow::Continue(()));
         let subject = Subject { program, tuning, outlines };

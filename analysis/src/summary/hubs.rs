@@ -8,11 +8,11 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Engine;
-use super::calls::{Arguments, Caller, Shape};
+use super::calls::{Arguments, Caller, Shape, Targets};
 use super::heap::{Cell, Reader};
 use super::store::UNKNOWN;
 use super::values::{EVERYTHING, Value};
-use crate::facts::{ContextId, Target};
+use crate::facts::ContextId;
 use crate::ir::index_types;
 
 index_types! {
@@ -25,7 +25,7 @@ pub(super) struct Hub {
     shape: Shape,
     /// The result's cell, followed by the arguments'.
     cells: Cell,
-    pub targets: Vec<Target>,
+    pub targets: Targets,
     /// The contexts whose results flow to the hub's.
     linked: FxHashSet<ContextId>,
     pub is_queued: bool,
@@ -57,7 +57,7 @@ impl Engine<'_, '_> {
                 procedures,
                 shape,
                 cells,
-                targets: Vec::new(),
+                targets: Targets::new(),
                 linked: FxHashSet::default(),
                 is_queued: false,
                 cost: 0,
@@ -84,7 +84,7 @@ impl Engine<'_, '_> {
             || self.outside.everything.clone(),
             |set| self.values.sets[set].objects.to_vec(),
         );
-        let mut targets = Vec::new();
+        let mut targets = Targets::new();
         closures.into_iter().for_each(|closure| {
             self.enter_closure(closure, &arguments, Caller::Hub(id), UNKNOWN, &mut targets)
         });

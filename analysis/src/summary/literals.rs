@@ -69,10 +69,12 @@ impl Engine<'_, '_> {
         *self.literals.lambdas[lambda].insert(value)
     }
 
+    #[inline]
     pub(super) fn constant(&mut self, id: ConstantId) -> Value {
-        if let Some(value) = self.literals.constants[id] {
-            return value;
-        }
+        self.literals.constants[id].unwrap_or_else(|| self.new_constant(id))
+    }
+
+    fn new_constant(&mut self, id: ConstantId) -> Value {
         let constant = &self.program.constants[id];
         let value = match layout(constant) {
             Some(_) => self.structure(id),

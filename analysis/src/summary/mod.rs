@@ -42,7 +42,8 @@ mod store;
 mod values;
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 pub use self::contexts::Restraints;
 pub use self::mistakes::Mistake;
@@ -82,12 +83,14 @@ pub fn analyse(
         return Ok(report::facts(survey));
     }
     let guide = guide::Guide::of(&survey, precision == Precision::Collecting);
-    let efforts = efforts(program, survey.effort(), restraints.is_empty(), tuning);
+    let efforts = efforts(program, survey.effort(), restraints, tuning);
     let mut bound = report::facts(survey);
     for (attempt, effort) in efforts.into_iter().enumerate() {
         let policy = contexts::Policy::new(program, precision, restraints, tuning);
         let mut engine = Engine::new(subject, &guide, policy, monitor);
-        if engine.run(effort)? {
+        let has_ended = engine.run(effort)?;
+        restraints.last_effort = engine.effort();
+        if has_ended {
             let has_collapsed = engine.heap.has_collapsed();
             let mut facts = report::facts(engine);
             if has_collapsed {
@@ -102,21 +105,22 @@ pub fn analyse(
     Ok(bound)
 }
 
-/// The effort that each finer run may take, in turn. `is_unrestrained` says that no earlier
-/// analysis of the program had a run thrown away.
+/// The effort that each finer run may take, in turn.
 fn efforts(
     program: &Program,
     of_survey: usize,
-    is_unrestrained: bool,
+    restraints: &Restraints,
     tuning: &Tuning,
 ) -> Vec<usize> {
     let by_size = of_survey * tuning.effort_factor + program.size() * tuning.effort_per_step;
-    let most = by_size + tuning.effort_least;
-    let effort = |attempt| match (is_unrestrained, attempt) {
+    let most = by_size.max(tuning.effort_least);
+    let later = most / 100 * tuning.effort_later_percent;
+    let effort = |attempt| match (restraints.lambdas.is_empty(), attempt) {
         (true, 0 | 1) => Some(most),
         (true, _) => Some(by_size),
-        // The clones of a costly program already keep apart most of what its contexts did.
-        (false, 0) => Some(most / 100 * tuning.effort_later_percent),
+        // The clones of a costly program already keep apart most of what its contexts did,
+        // and a run will hardly take less than the one before it.
+        (false, 0) if restraints.last_effort <= later => Some(later),
         (false, _) => None,
     };
     (0..tuning.effort_attempts).map_while(effort).collect()
@@ -141,7 +145,8 @@ struct Engine<'a, 'observer> {
     heap: heap::Heap,
     policy: contexts::Policy,
     contexts: IndexVec<ContextId, contexts::Context>,
-    edges: FxHashMap<calls::EdgeKey, calls::Edge>,
+    /// In order of arrival, which is that in which they are looked up again.
+    edges: IndexMap<calls::EdgeKey, calls::Edge, FxBuildHasher>,
     hubs: hubs::Hubs,
     literals: literals::Literals,
     globals: IndexVec<GlobalId, heap::Cell>,
@@ -172,7 +177,7 @@ impl<'a, 'observer> Engine<'a, 'observer> {
             heap: heap::Heap::default(),
             policy,
             contexts: IndexVec::new(),
-            edges: FxHashMap::default(),
+            edges: IndexMap::default(),
             hubs: hubs::Hubs::default(),
             literals: literals::Literals::new(program),
             globals: IndexVec::new(),
@@ -207,5 +212,26 @@ impl<'a, 'observer> Engine<'a, 'observer> {
     /// Once this is true it stays so, and the engine's state is of no more use.
     fn must_stop(&self) -> bool {
         self.monitor.is_cancelled() || self.effort() > self.effort_limit
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_later_round_skips_a_run_that_would_be_thrown_away() {
+        let program = crate::Program::parse("1").unwrap();
+        let tuning = Tuning {
+            effort_per_step: 0,
+            effort_least: 1000,
+            effort_later_percent: 30,
+            ..Tuning::default()
+        };
+        let after = |last_effort| {
+            let lambdas = index_vec::index_vec![Default::default()];
+            efforts(program.view(), 0, &Restraints { lambdas, last_effort }, &tuning)
+        };
+        assert_eq!([after(300), after(301)], [vec![300], vec![]]);
     }
 }

@@ -5,11 +5,10 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Engine;
-use super::calls::{Arguments, Caller};
+use super::calls::{Arguments, Caller, Targets};
 use super::heap::{Cell, Origin, Reader};
 use super::store::UNKNOWN;
 use super::values::{Class, EVERYTHING, NOTHING, OUTSIDE, ObjectId, Set, Value};
-use crate::facts::Target;
 use crate::ir::*;
 
 pub(super) struct Outside {
@@ -22,7 +21,7 @@ pub(super) struct Outside {
     /// The summaries in [`EVERYTHING`], and the closures among them by lambda.
     pub everything: Vec<ObjectId>,
     closures: FxHashMap<LambdaId, (Vec<ObjectId>, Vec<Reader>)>,
-    pub roots: Vec<Target>,
+    pub roots: Targets,
 }
 
 impl Default for Outside {
@@ -35,7 +34,7 @@ impl Default for Outside {
             everything: Vec::new(),
             closures: FxHashMap::default(),
 
-            roots: Vec::new(),
+            roots: Targets::new(),
         }
     }
 }
@@ -64,7 +63,7 @@ impl Engine<'_, '_> {
 
     pub(super) fn act_as_outside(&mut self) {
         self.outside.is_queued = false;
-        let mut roots = Vec::new();
+        let mut roots = Targets::new();
         let main = self.closed_lambda(self.program.main);
         self.enter_closed(main, &Arguments { fixed: SmallVec::new(), more: None }, &mut roots);
         if let Some((handler, irritants)) = self.program.on_failure.zip(self.outside.irritants) {
@@ -80,7 +79,7 @@ impl Engine<'_, '_> {
         self.outside.roots = roots;
     }
 
-    fn enter_closed(&mut self, lambda: Value, arguments: &Arguments, roots: &mut Vec<Target>) {
+    fn enter_closed(&mut self, lambda: Value, arguments: &Arguments, roots: &mut Targets) {
         self.enter_closure(
             self.values.sets[lambda].objects[0],
             arguments,
@@ -103,7 +102,7 @@ impl Engine<'_, '_> {
     }
 
     /// Does to an escaped object everything that unknown code can.
-    fn abuse(&mut self, id: ObjectId, roots: &mut Vec<Target>) {
+    fn abuse(&mut self, id: ObjectId, roots: &mut Targets) {
         let (object, unknown) = (self.values.objects[id], self.outside.value);
         if let Class::Closure(..) = object.class {
             let first = roots.len();

@@ -140,7 +140,8 @@ impl Engine<'_, '_> {
     pub(super) fn throw(&mut self, frame: &Frame, continuation: Value, value: Value) {
         let guide = self.guide;
         let store = self.keep(frame.store, |location| guide.local_to(location).is_none());
-        for object in self.members(continuation, Class::Continuation).0 {
+        for id in self.members(continuation, Class::Continuation).0 {
+            let object = self.values.objects[id];
             match object.made_in {
                 Some(context) => self.hand_back(context, store),
                 None => self.write(object.written + THROWN_BLINDLY, value),

@@ -96,6 +96,9 @@ pub(super) struct Set {
     pub objects: SmallVec<[ObjectId; 4]>,
 }
 
+/// Some objects of a set, held while the heap changes.
+pub(super) type Members = SmallVec<[ObjectId; 16]>;
+
 pub(super) struct Values {
     pub sets: Interner<Value, Set>,
     types: IndexVec<Value, Type>,
@@ -192,14 +195,17 @@ impl Values {
         self.sets[value].constant.filter(|_| SCALAR_KINDS.contains(self.sets[value].kinds))
     }
 
+    #[inline]
     pub fn join(&mut self, a: Value, b: Value) -> Value {
         if a == b || a == NOTHING || b == NOTHING {
             return a.max(b);
         }
         let key = (a.min(b), a.max(b));
-        if let Some(&joined) = self.joins.get(&key) {
-            return joined;
-        }
+        self.joins.get(&key).copied().unwrap_or_else(|| self.new_join(key))
+    }
+
+    #[inline(never)]
+    fn new_join(&mut self, (a, b): (Value, Value)) -> Value {
         let (x, y) = (&self.sets[a], &self.sets[b]);
         let constant = match (x.kinds.intersects(SCALAR_KINDS), y.kinds.intersects(SCALAR_KINDS)) {
             (true, true) => x.constant.filter(|_| x.constant == y.constant),
@@ -214,11 +220,15 @@ impl Values {
             self.collapse(&mut set.objects);
         }
         let joined = self.intern(set);
-        self.joins.insert(key, joined);
+        self.joins.insert((a, b), joined);
         joined
     }
 
     fn collapse(&mut self, objects: &mut SmallVec<[ObjectId; 4]>) {
+        let is_plain = |&id: &ObjectId| id > OUTSIDE && !self.objects[id].is_summary();
+        if objects.len() <= self.class_limit.min(self.set_limit) && objects.iter().all(is_plain) {
+            return;
+        }
         let order = |&id: &ObjectId| (self.objects[id].class, self.objects[id].made_at, id);
         objects.sort_unstable_by_key(order);
         let all = std::mem::take(objects);
@@ -280,13 +290,23 @@ impl Values {
     }
 
     /// The part of `value` that is in `ty`, or that is not.
+    #[inline]
     pub fn filter(&mut self, value: Value, ty: Type, is_in: bool) -> Value {
+        let whole = self.types[value];
+        if !whole.is_within(ty) {
+            return self.filter_wider(value, ty, is_in);
+        }
+        if is_in && !whole.is_empty() { value } else { NOTHING }
+    }
+
+    /// [`Values::filter`] of a value that is not within `ty`.
+    fn filter_wider(&mut self, value: Value, ty: Type, is_in: bool) -> Value {
         let part = |whole: Type| if is_in { whole.meet(ty) } else { whole.without(ty) };
         let kept = part(self.types[value]);
         if kept.is_empty() {
             return NOTHING;
         }
-        if self.types[value].is_within(ty) || !self.types[value].overlaps(ty) {
+        if !self.types[value].overlaps(ty) {
             return value;
         }
         if let Some(&filtered) = self.filters.get(&(value, ty, is_in)) {

@@ -13,7 +13,7 @@ mod probes;
 mod steps;
 
 use index_vec::{IndexVec, index_vec};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::dead;
 use super::lexical::Lexical;
@@ -31,7 +31,7 @@ pub(super) fn clean(code: &mut Code, program: &mut Program, lexical: &Lexical, o
         definitions: index_vec![None; vars],
         lambdas: index_vec![None; vars],
         is_removable: index_vec![false; vars],
-        available: FxHashMap::default(),
+        available: FxHashMap::with_capacity_and_hasher(vars, FxBuildHasher),
         probed: FxHashMap::default(),
         arrivals: index_vec![Vec::new(); blocks],
         epoch: 0,
@@ -153,8 +153,8 @@ impl Cleaner<'_> {
     }
 
     fn block(&mut self, label: Label) {
-        let mut steps = std::mem::take(&mut self.code.blocks[label].steps).into_iter();
-        for mut step in steps.by_ref() {
+        let room = Vec::with_capacity(self.code.blocks[label].steps.len());
+        for mut step in std::mem::replace(&mut self.code.blocks[label].steps, room) {
             if self.code.vars[step.var].is_probe {
                 self.probe(step);
                 continue;

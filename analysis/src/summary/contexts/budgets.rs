@@ -48,7 +48,7 @@ pub(super) fn share_out(
         // a large program shares serve all of it.
         let limit = (ordinary + mentions) * ordinary_size / code.size().max(ordinary_size) + 1;
         let fair_steps = code.vars.len() * (mentions + 1);
-        let restraint = restraints.get(code.lambda).copied().unwrap_or_default();
+        let restraint = restraints.lambdas.get(code.lambda).copied().unwrap_or_default();
         let degradation = match restraint {
             Restraint::None => None,
             Restraint::LambdasOnly => Some(Degradation::ByProcedures),
@@ -70,8 +70,14 @@ pub enum Restraint {
     Shared,
 }
 
-/// The restraint of each lambda. A program that has been rewritten has much the same needs.
-pub type Restraints = IndexVec<LambdaId, Restraint>;
+/// What the analysis of a program has cost. One that has been rewritten has much the same needs.
+#[derive(Default)]
+pub struct Restraints {
+    /// Empty until a run is thrown away.
+    pub lambdas: IndexVec<LambdaId, Restraint>,
+    /// The effort of the last finer run, whether it ended or not.
+    pub last_effort: usize,
+}
 
 impl Budget {
     /// The restraint for the next run, after the `attempt` has been thrown away. A code `is_futile`

@@ -120,7 +120,7 @@ impl Engine<'_, '_> {
         for context in &self.contexts {
             is_futile[context.code] |= context.calls.iter().any(|call| !call.hubs.is_empty());
         }
-        restraints.resize(self.program.lambdas.len(), Restraint::None);
+        restraints.lambdas.resize(self.program.lambdas.len(), Restraint::None);
         let budgets = &self.policy.budgets;
         let next = |id: CodeId| budgets[id].next_restraint(is_futile[id], attempt, self.tuning);
         let mut suspects: Vec<CodeId> =
@@ -132,7 +132,7 @@ impl Engine<'_, '_> {
             match negligible.checked_sub(budgets[id].steps) {
                 Some(left) if !is_futile[id] => negligible = left,
                 _ => {
-                    let restraint = &mut restraints[self.program.codes[id].lambda];
+                    let restraint = &mut restraints.lambdas[self.program.codes[id].lambda];
                     *restraint = next(id).max(*restraint);
                 }
             }
